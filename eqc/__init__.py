@@ -1,0 +1,28 @@
+"""Environmental quality criteria for metals, with their uncertainty. `__all__` is the whole public API."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from eqc.errors import EqcError
+from eqc.version import __version__
+
+if TYPE_CHECKING:
+    from eqc.running import Result, check, run
+
+# Names load on first use, so that `eqc --help` starts without the numerical libraries.
+_HOMES = {
+    "eqc.running": ("Result", "check", "run"),
+}
+
+__all__ = ["EqcError", "Result", "__version__", "check", "run"]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(module), name)
+    raise AttributeError(f"module 'eqc' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,1 @@
+"""From scenarios to draws, and from draws to tables."""

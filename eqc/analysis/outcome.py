@@ -1,0 +1,153 @@
+"""Everything that one scenario yields. This is the unit of work that goes to another core or machine."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from eqc import units
+from eqc.analysis import bands, screening
+from eqc.analysis.percentiles import checkpoints, moments, quantiles, standard_errors
+from eqc.analysis.ranks import Ranks, ranks, sort
+from eqc.analysis.sensitivity import sensitivity
+from eqc.analysis.simulation import Sample, is_constant, simulate
+from eqc.analysis.tables import Row
+from eqc.arrays import Array
+from eqc.models.declaration import Curves
+from eqc.models.series import Series
+from eqc.study.scenario import Scenario
+from eqc.study.schema import Settings
+from eqc.threads import spread
+
+BOX = (2.5, 5.0, 25.0, 50.0, 75.0, 95.0, 97.5)
+"""The percentiles that reports need, whichever the study asks for."""
+_WATCHED = np.array([5.0, 50.0, 95.0])
+_MANY = 100_000
+
+
+@dataclass
+class Spread:
+    """A quantity's percentiles and their errors, by percentile."""
+
+    unit: str
+    value: dict[float, float]
+    error: dict[float, float]
+    constant: bool
+
+
+@dataclass
+class Outcome:
+    name: str
+    draws: int
+    rows: dict[str, list[Row]] = field(default_factory=dict)
+    spreads: dict[str, Spread] = field(default_factory=dict)
+    water: Spread | None = None
+    curves: list[Curves] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    sample: Sample | None = None
+
+
+def analyse(scenario: Scenario, settings: Settings, keep_sample: bool) -> Outcome:
+    sample = simulate(scenario, settings, settings.draws)
+    outcome = Outcome(scenario.name, len(sample), sample=sample if keep_sample else None)
+    varying, large = scenario.sampler.varying, len(sample) > _MANY
+
+    def digest(name: str) -> tuple[Spread, Row, Ranks | None]:
+        ordered, order = sort(sample.outputs[name])
+        found = _spread(sample.outputs[name], ordered, scenario.outputs[name].unit, settings, bool(varying))
+        return found, moments(ordered, found.constant), None if found.constant else ranks(ordered, order)
+
+    digests = dict(zip(scenario.outputs, spread(digest, list(scenario.outputs), large), strict=True))
+    input_ranks = dict(
+        zip(varying, spread(lambda name: ranks(*sort(sample.inputs[name])), varying, large), strict=True)
+    )
+    output_ranks = {name: found for name, (_, _, found) in digests.items() if found is not None}
+    outcome.spreads = {name: found for name, (found, _, _) in digests.items()}
+    rows = outcome.rows
+    rows["percentiles"] = [
+        {"output": name, "unit": found.unit, "percentile": p, "value": found.value[p], "mc_error": found.error[p]}
+        for name, found in outcome.spreads.items()
+        for p in map(float, settings.percentiles)
+    ]
+    rows["summary"] = [{"output": name, "unit": found.unit, **row} for name, (found, row, _) in digests.items()]
+    rows["exceedance"] = list(_exceedance(scenario, sample))
+    rows["sensitivity"] = list(sensitivity(scenario, settings, input_ranks, output_ranks))
+    rows["convergence"] = [
+        row for name in scenario.leading if name in output_ranks for row in _convergence(name, outcome, sample)
+    ]
+    if settings.sensitivity.morris:
+        rows["morris"] = list(screening.morris(scenario, settings.seed))
+    if settings.sensitivity.swing:
+        rows["swing"] = list(screening.swing(scenario))
+    outcome.curves = bands.bands(scenario, sample, tables=True)
+    rows |= {curves.name: list(bands.rows(curves)) for curves in outcome.curves}
+    if rows["exceedance"] and "water" in sample.inputs:
+        water = sample.inputs["water"]
+        outcome.water = _spread(water, np.sort(water), scenario.sampled["water"].unit, settings, bool(varying))
+    outcome.notes += _cautions(scenario, settings, sample, outcome)
+    return outcome
+
+
+def _spread(values: Array, ordered: Array, unit: str, settings: Settings, sampled: bool) -> Spread:
+    percentiles = sorted({*map(float, settings.percentiles), *BOX})
+    shares = np.array(percentiles) / 100
+    levels, constant = quantiles(ordered, shares), is_constant(ordered[[0, -1]]) and (len(values) > 1 or not sampled)
+    errors = np.where(np.isinf(levels), np.nan, 0) if constant else standard_errors(values, ordered, shares)
+    value, error = (dict(zip(percentiles, found.tolist(), strict=True)) for found in (levels, errors))
+    return Spread(unit, value, error, constant)
+
+
+def _convergence(name: str, outcome: Outcome, sample: Sample) -> Iterator[Row]:
+    whole = outcome.spreads[name]
+    for count in checkpoints(len(sample)):
+        levels, errors = ([found[p] for p in _WATCHED] for found in (whole.value, whole.error))
+        if count < len(sample):
+            values = sample.outputs[name][:count]
+            ordered = np.sort(values)
+            levels = list(quantiles(ordered, _WATCHED / 100))
+            errors = list(standard_errors(values, ordered, _WATCHED / 100))
+        for percentile, level, error in zip(_WATCHED, levels, errors, strict=True):
+            yield {
+                "output": name,
+                "unit": whole.unit,
+                "draws": count,
+                "percentile": percentile,
+                "value": level,
+                "mc_error": error,
+            }
+
+
+def _exceedance(scenario: Scenario, sample: Sample) -> Iterator[Row]:
+    if "water" not in scenario.setup.given:
+        return
+    water = scenario.inputs(sample.inputs)["water"]
+    unit = next(item.unit for item in scenario.model.inputs if item.name == "water")
+    for name, output in scenario.outputs.items():
+        if not output.criterion:
+            continue
+        criterion = sample.outputs[name] * units.factor(units.parse(output.unit), units.parse(unit))
+        if not isinstance(water, Series):
+            above = water > criterion
+        elif output.averaged:
+            above = water.mean > criterion
+        else:
+            above = water.record.share_above(
+                np.divide(criterion, water.scale, np.full(len(sample), np.inf), where=water.scale > 0)
+            )
+        yield {"criterion": name, "probability": float(np.mean(above))}
+
+
+def _cautions(scenario: Scenario, settings: Settings, sample: Sample, outcome: Outcome) -> Iterator[str]:
+    with np.errstate(all="ignore"):
+        yield from scenario.model.cautions(scenario.inputs(sample.inputs))
+    tail = min(min(p, 100 - p) for p in settings.percentiles) / 100
+    if scenario.sampler.varying and tail * len(sample) < 10:
+        yield (
+            f"{len(sample):,} draws are too few for the outer percentiles and their errors. Use {10 / tail:,.0f} "
+            f"or more."
+        )
+    shares = [(row["output"], row["unbounded"]) for row in outcome.rows["summary"] if row["unbounded"]]
+    if shares:
+        named = ", ".join(f"{name} in {100 * share:.3g}%" for name, share in shares[:6])
+        more = f", and {len(shares) - 6} more outputs" if len(shares) > 6 else ""
+        yield f"not reached at any level: {named} of draws{more}. Those draws stay in the percentiles, as unbounded."

@@ -1,0 +1,73 @@
+"""Percentiles that keep unbounded draws, their Monte Carlo errors, and moments."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from eqc.arrays import Array
+from eqc.sampling.uniforms import REPLICATES
+
+
+def quantiles(ordered: Array, shares: ArrayLike) -> Array:
+    """NumPy's default quantiles along the first axis of sorted values, but `inf` where NumPy's would be NaN."""
+    position = np.asarray(shares, dtype=float) * (len(ordered) - 1)
+    below, above = ordered[np.floor(position).astype(int)], ordered[np.ceil(position).astype(int)]
+    weight = (position % 1).reshape(position.shape + (1,) * (ordered.ndim - 1))
+    with np.errstate(invalid="ignore"):
+        return np.where(np.isinf(above), above, below + weight * (above - below))
+
+
+def standard_errors(values: Array, ordered: Array, shares: Array) -> Array:
+    """Each quantile's Monte Carlo error, for any sampler; NaN where it is undefined.
+
+    The replicates are independent, so the spread of their shares below the quantile gives the error of the pooled
+    share. The quantile function's slope turns that into the quantile's error (Woodruff 1952).
+    """
+    count, levels = len(values), quantiles(ordered, shares)
+    replicates = min(REPLICATES, count)
+    if replicates < 2:
+        return np.full(len(shares), np.nan)
+    sizes = count // replicates + (np.arange(replicates) < count % replicates)
+    spreads = np.empty(len(shares))
+    for index, level in enumerate(levels):
+        below = values <= level
+        # The smaller side has fewer draws to count, and the same spread.
+        hits = np.bincount(np.flatnonzero(below if shares[index] < 0.5 else ~below) % replicates, minlength=replicates)
+        spreads[index] = np.std(hits / sizes, ddof=1) / np.sqrt(replicates)
+    # Widened by Student's t, so that ±2 errors hold 95% although the spread is itself an estimate.
+    spreads = np.maximum(spreads, 1 / count) * special.stdtrit(replicates - 1, special.ndtr(2)) / 2
+    reach = np.maximum(2 * spreads, np.sqrt(shares * (1 - shares) / count))
+    finite = (np.searchsorted(ordered, np.inf) - 1.001) / (count - 1)
+    low, high = (
+        np.maximum(shares - reach, 0),
+        np.minimum(shares + reach, max(finite, 0) if ordered[-1] == np.inf else 1),
+    )
+    with np.errstate(invalid="ignore", divide="ignore"):
+        slope = (quantiles(ordered, high) - quantiles(ordered, low)) / (high - low)
+        return np.where(np.isfinite(levels) & (high > low), slope * spreads, np.nan)
+
+
+def moments(ordered: Array, constant: bool) -> dict[str, float]:
+    """Mean, sd, the fitted lognormal's gm and gsd, and the share unbounded. NaN stands for undefined."""
+    unbounded = 1 - np.searchsorted(ordered, np.inf) / len(ordered)
+    if unbounded:
+        return {"mean": np.inf, "sd": np.nan, "gm": np.nan, "gsd": np.nan, "unbounded": float(unbounded)}
+    size = max(abs(ordered[0]), abs(ordered[-1])) or 1.0
+    mean, sd = (float(ordered[0]), 0.0) if constant else (size * value for value in _mean_and_sd(ordered / size))
+    gm = gsd = np.nan
+    if ordered[0] > 0:
+        gm, gsd = (mean, 1.0) if constant else np.exp(_mean_and_sd(np.log(ordered)))
+    return {"mean": mean, "sd": sd, "gm": gm, "gsd": gsd, "unbounded": 0.0}
+
+
+def _mean_and_sd(values: Array) -> tuple[float, float]:
+    return float(values.mean()), float(values.std(ddof=1)) if len(values) > 1 else np.nan
+
+
+def checkpoints(count: int) -> Iterator[int]:
+    """The numbers of draws at which convergence is shown."""
+    later = (step * 10**power for power in range(4, 8) for step in (1, 2, 5))
+    yield from (size for size in (1000, 4000, 5000, *later) if size < count)
+    yield count

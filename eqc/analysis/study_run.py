@@ -1,0 +1,110 @@
+"""Runs a study's scenarios, and holds what came of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from eqc.analysis import bands, tables
+from eqc.analysis.outcome import Outcome, analyse
+from eqc.analysis.simulation import Sample, simulate
+from eqc.models.declaration import Curves
+from eqc.study.loading import Study
+from eqc.study.notes import grouped
+from eqc.study.scenario import Scenario
+
+Progress = Callable[[int, int], None]
+"""Called with the scenarios done and their total."""
+_KEPT_VALUES = 2**25
+_ALL_IN_DETAIL, _WORST_IN_DETAIL = 9, 6
+
+
+@dataclass(eq=False)
+class Run:
+    study: Study
+    outcomes: dict[str, Outcome]
+    _bands: dict[str, list[Curves]] = field(default_factory=dict)
+
+    @cached_property
+    def scenarios(self) -> dict[str, Scenario]:
+        return {scenario.name: scenario for scenario in self.study.scenarios}
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        names = dict.fromkeys(
+            [*tables.ALWAYS, *(name for item in self.outcomes.values() for name, rows in item.rows.items() if rows)]
+        )
+        return {
+            name: tables.frame(
+                name,
+                ({"scenario": item.name, **row} for item in self.outcomes.values() for row in item.rows.get(name, ())),
+            )
+            for name in names
+        }
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return [*self.study.warnings, *grouped({name: outcome.notes for name, outcome in self.outcomes.items()})]
+
+    @cached_property
+    def leading(self) -> list[str]:
+        return list(dict.fromkeys(name for scenario in self.study.scenarios for name in scenario.leading))
+
+    def exceedance(self, scenario: str) -> dict[str, float]:
+        return {row["criterion"]: row["probability"] for row in self.outcomes[scenario].rows["exceedance"]}
+
+    @cached_property
+    def ranked(self) -> list[str]:
+        """Scenarios from worst to best: by the chance of exceeding a criterion, then by the lowest criterion."""
+
+        def badness(name: str) -> tuple[float, float, float, str]:
+            scenario, chances = self.scenarios[name], self.exceedance(name).values()
+            first = scenario.leading[0]
+            median = self.outcomes[name].spreads[first].value[50]
+            return (
+                -max(chances, default=-1),
+                -sum(chances),
+                median if scenario.outputs[first].criterion else -median,
+                name,
+            )
+
+        return sorted(self.outcomes, key=badness)
+
+    @cached_property
+    def detailed(self) -> list[str]:
+        """The scenarios that reports show in full: all of a few, or the worst of many."""
+        return list(self.outcomes) if len(self.outcomes) <= _ALL_IN_DETAIL else self.ranked[:_WORST_IN_DETAIL]
+
+    def sample(self, scenario: str) -> Sample:
+        """A scenario's draws. A large study does not keep them; the seed gives the same ones again."""
+        outcome = self.outcomes[scenario]
+        return outcome.sample or simulate(self.scenarios[scenario], self.study.keys, outcome.draws)
+
+    def draws(self, names: list[str], most: int | None = None) -> pd.DataFrame:
+        """One row a draw: inputs in the model's units, then outputs."""
+        frames = []
+        for name in names:
+            sample = self.sample(name)
+            columns = {key: values[:most] for key, values in (sample.inputs | sample.outputs).items()}
+            count = min(len(sample), most or len(sample))
+            frames.append(pd.DataFrame({"scenario": name, "draw": np.arange(1, count + 1), **columns}))
+        return pd.concat(frames, ignore_index=True)
+
+    def curves(self, scenario: str) -> list[Curves]:
+        if scenario not in self._bands:
+            self._bands[scenario] = bands.bands(self.scenarios[scenario], self.sample(scenario), tables=False)
+        return [*self._bands[scenario], *self.outcomes[scenario].curves]
+
+
+def run_study(study: Study, progress: Progress | None = None) -> Run:
+    settings = study.keys.settings
+    size = sum(len(item.sampler.varying) + len(item.outputs) for item in study.scenarios) * settings.draws
+    keep = len(study.scenarios) == 1 or size <= _KEPT_VALUES
+    outcomes: dict[str, Outcome] = {}
+    for scenario in study.scenarios:
+        if progress:
+            progress(len(outcomes), len(study.scenarios))
+        outcomes[scenario.name] = analyse(scenario, settings, keep)
+    return Run(study, outcomes)

@@ -1,0 +1,16 @@
+"""Where the registries and examples that come with eqc are."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+# In a checkout the folders lie beside the package; a wheel carries them inside it.
+_ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+
+
+def registries() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((_ROOT / "distributions").glob("*.csv"))}
+
+
+def examples() -> dict[str, Path]:
+    """Each example's study file, by name."""
+    return {path.parent.name: path for path in sorted((_ROOT / "examples").glob("*/study.toml"))}

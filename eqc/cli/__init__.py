@@ -1,0 +1,64 @@
+"""The command line: a thin skin on the Python API. Commands import what they need, so that `--help` is quick."""
+
+import gc
+import io
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from eqc.cli import studies
+from eqc.errors import EqcError
+from eqc.version import __version__
+
+_MOST_PROBLEMS = 50
+
+app = typer.Typer(
+    help="How much of a metal may this water hold, how sure are we, and what should we measure next?",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (studies.run, studies.check, studies.new, studies.describe):
+    app.command()(command)
+app.command("list")(studies.list_all)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"eqc {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # An old console that lacks µ or a site's script must not cost the user a finished run.
+            stream.reconfigure(errors="replace")
+    # Imports, cells and figures make many lasting objects, and collecting among them takes a tenth of a run.
+    gc.set_threshold(100_000)
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        app(prog_name="eqc")
+    except (EqcError, MemoryError) as error:
+        from eqc.report.terminal import say
+
+        problems = (
+            error.problems if isinstance(error, EqcError) else ["There is not enough memory. Ask for fewer draws."]
+        )
+        say("\n\n".join(problems[:_MOST_PROBLEMS]), stderr=True)
+        if len(problems) > 1:
+            rest = f"; the first {_MOST_PROBLEMS} are shown" if len(problems) > _MOST_PROBLEMS else ""
+            say(f"\n{len(problems):,} problems{rest}.", "red", stderr=True)
+        sys.exit(2)

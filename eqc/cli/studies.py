@@ -1,0 +1,107 @@
+"""The commands that work on studies."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from eqc.cli.progress import progress_bar
+
+if TYPE_CHECKING:
+    from eqc.report.deliverable import Deliverable
+
+Study = Annotated[str, typer.Argument(help="A .toml or .xlsx file, or the name of a bundled example.", metavar="STUDY")]
+Out = Annotated[Path | None, typer.Option(help="The folder for the results. By default, reports/NAME.", metavar="DIR")]
+Seed = Annotated[int | None, typer.Option(help="The seed of the random numbers.", metavar="S")]
+TablesOnly = Annotated[bool, typer.Option("--tables-only", help="Leave out the workbook, the report and the figures.")]
+
+
+def run(
+    study: Study,
+    out: Out = None,
+    draws: Annotated[int | None, typer.Option(help="Draws in each scenario.", metavar="N")] = None,
+    seed: Seed = None,
+    tables_only: TablesOnly = False,
+) -> None:
+    """Run a study, and write its tables, workbook, report and figures."""
+    from eqc.analysis.study_run import run_study
+    from eqc.report import folder, run_views, terminal
+    from eqc.running import Result
+    from eqc.study.loading import load
+
+    loaded = load(study, overrides={"draws": draws, "seed": seed})
+    read = loaded.source.files.checksums
+    if out is None:
+        out = Path("reports", loaded.source.name)
+        if (out / "results.xlsx").resolve() in read:
+            out = out.with_name(f"{out.name}-again")
+    folder.check(out, "run", read)
+    with progress_bar("Running") as advance:
+        finished = run_study(loaded, advance)
+    result = Result(finished)
+    views = [
+        *run_views.overview(finished, 15),
+        run_views.criteria(finished, [5, 50, 95]),
+        run_views.top_drivers(finished),
+    ]
+    save(result, out, tables_only)
+    terminal.say(loaded.title, "bold")
+    for view in views:
+        terminal.show(view)
+    conclude(result, out, tables_only)
+
+
+def save(result: "Deliverable", out: Path, tables_only: bool) -> None:
+    with progress_bar("Writing"):
+        result.save(out, tables_only=tables_only)
+
+
+def conclude(result: "Deliverable", out: Path, tables_only: bool) -> None:
+    from eqc.report import terminal
+
+    terminal.say("")
+    terminal.warn(result.warnings)
+    start = "" if tables_only else ": open report.html or results.xlsx"
+    terminal.say(f"Results are in {out}{start}")
+
+
+def check(study: Study) -> None:
+    """Report every problem of a study at once. Nothing is run."""
+    from eqc import running
+    from eqc.report import terminal
+
+    for warning in running.check(study):
+        terminal.warn([warning])
+    terminal.say(f"{study}: no problems found.")
+
+
+def new(
+    example: Annotated[str, typer.Argument(help="The name of a bundled example; see eqc list.", metavar="EXAMPLE")],
+    target: Annotated[Path, typer.Argument(help="The folder to copy it to.", metavar="DIR")],
+) -> None:
+    """Copy an example, with its registry and data, to edit."""
+    from eqc.report import terminal
+    from eqc.study.copying import copy_example
+
+    for path in copy_example(example, target):
+        terminal.say(f"Wrote {path}")
+    terminal.say(f"Edit {target / 'study.toml'}, then: eqc run {target / 'study.toml'}")
+
+
+def describe(name: Annotated[str, typer.Argument(help="A model, registry or example.", metavar="NAME")]) -> None:
+    """Show one model, registry or example, with its inputs, units and outputs."""
+    from eqc.report import catalogue, terminal
+
+    for part in catalogue.describe(name):
+        if isinstance(part, str):
+            terminal.say(part)
+        else:
+            terminal.show(part, longest=300)
+
+
+def list_all() -> None:
+    """List the models, registries and examples."""
+    from eqc.report import catalogue, terminal
+
+    for view in catalogue.catalogue():
+        terminal.show(view, longest=300)

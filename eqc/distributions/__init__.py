@@ -1,0 +1,1 @@
+"""Probability distributions, and the notation that users write them in."""

@@ -1,0 +1,142 @@
+"""A distribution is a small frozen value with a quantile function."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from eqc.arrays import Array
+
+
+@dataclass(frozen=True)
+class Constant:
+    value: float
+
+    def quantile(self, probability: Array) -> Array:
+        return np.full(np.shape(probability), self.value)
+
+    def scaled(self, factor: float) -> "Constant":
+        return Constant(self.value * factor)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.value, self.value
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """A family with its parameters in the notation's order, truncated to `low`..`high`, then times `factor`."""
+
+    family: str
+    parameters: tuple[float, ...]
+    low: float = -math.inf
+    high: float = math.inf
+    factor: float = 1.0
+
+    def _law(self) -> tuple[Any, tuple[float, ...]]:
+        """SciPy's distribution and its arguments: shapes, location, scale."""
+        match self.family, self.parameters:
+            case "normal", (mean, sd):
+                return stats.norm, (mean, sd)
+            case "lognormal", (gm, gsd):
+                return stats.lognorm, (math.log(gsd), 0, gm)
+            case "uniform", (low, high):
+                return stats.uniform, (low, high - low)
+            case "loguniform", (low, high):
+                return stats.loguniform, (low, high)
+            case "triangular", (low, mode, high):
+                return stats.triang, ((mode - low) / (high - low), low, high - low)
+            case "pert", (low, mode, high):
+                share = (mode - low) / (high - low)
+                return stats.beta, (1 + 4 * share, 5 - 4 * share, low, high - low)
+            case "beta", (a, b):
+                return stats.beta, (a, b)
+            case family, (shape, scale):
+                law = {"gamma": stats.gamma, "weibull": stats.weibull_min, "loglogistic": stats.fisk}[family]
+                return law, (shape, 0, scale)
+        raise ValueError(f"{self.family} does not take {self.parameters}")
+
+    @cached_property
+    def _window(self) -> tuple[bool, float, float]:
+        """The tail probabilities at the bounds, from the upper tail where the lower one would round to 1."""
+        if (self.low, self.high) == (-math.inf, math.inf):
+            return False, 0.0, 1.0
+        law, arguments = self._law()
+        with np.errstate(all="ignore"):
+            upper = bool(law.cdf(self.low, *arguments) > 0.5)
+            start, end = (law.sf if upper else law.cdf)([self.low, self.high], *arguments)
+        return upper, float(start), float(end)
+
+    @property
+    def kept(self) -> float:
+        """The share of the untruncated distribution that lies inside the bounds."""
+        _, start, end = self._window
+        return abs(end - start)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        law, arguments = self._law()
+        low, high = law.support(*arguments)
+        return max(float(low), self.low) * self.factor, min(float(high), self.high) * self.factor
+
+    def truncated(self, low: float, high: float) -> "Distribution":
+        return replace(self, low=max(low / self.factor, self.low), high=min(high / self.factor, self.high))
+
+    def scaled(self, factor: float) -> "Distribution":
+        return replace(self, factor=self.factor * factor)
+
+    def quantile(self, probability: Array) -> Array:
+        values = self._quantile(probability)
+        if self.kept < 1:
+            # Rounding in the quantile function can land on a bound, or a hair past it.
+            values = np.clip(values, np.nextafter(self.low, math.inf), np.nextafter(self.high, -math.inf))
+        return values * self.factor
+
+    def _quantile(self, probability: Array) -> Array:
+        upper, start, end = self._window
+        tail = probability if (start, end) == (0, 1) else start + probability * (end - start)
+        with np.errstate(all="ignore"):
+            if self.family in ("normal", "lognormal"):
+                # The commonest two skip SciPy's argument checks, which cost as much as the quantile.
+                centre, spread = self.parameters
+                score = -special.ndtri(tail) if upper else special.ndtri(tail)
+                if self.family == "normal":
+                    return centre + spread * score
+                return centre * np.exp(math.log(spread) * score)
+            law, arguments = self._law()
+            return (law.isf if upper else law.ppf)(tail, *arguments)
+
+    def log_density(self, value: Array) -> Array:
+        law, arguments = self._law()
+        value = value / self.factor
+        inside = (value >= self.low) & (value <= self.high)
+        return np.where(inside, law.logpdf(value, *arguments) - math.log(self.kept * self.factor), -np.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class Empirical:
+    """One column of a file of draws. Columns with the same `file` are drawn row by row, together."""
+
+    values: Array
+    file: str
+    column: str
+
+    def quantile(self, probability: Array) -> Array:
+        return self.pick(np.sort(self.values), probability)
+
+    def scaled(self, factor: float) -> "Empirical":
+        return replace(self, values=self.values * factor)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return float(self.values.min()), float(self.values.max())
+
+    @staticmethod
+    def pick(values: Array, probability: Array) -> Array:
+        return values[np.minimum((probability * len(values)).astype(np.int64), len(values) - 1)]
+
+
+Uncertain = Constant | Distribution | Empirical

@@ -1,0 +1,184 @@
+"""Reads `3.7`, `20.2 ± 5.9 µg/g/d`, `LN(0.39, 4.7) 1/d`, `N(1.2, 0.158, min=0.9)` and the rest."""
+
+import math
+import re
+
+import numpy as np
+from scipy import special
+
+from eqc import limits, units
+from eqc.distributions.families import Constant, Distribution
+from eqc.errors import EqcError, nearest, shown
+from eqc.numerals import Decimal, plain, read_number
+
+_FAMILIES = {
+    "normal": ("N", ("mean", "sd")),
+    "lognormal": ("LN", ("gm", "gsd")),
+    "uniform": ("U", ("min", "max")),
+    "loguniform": ("LU", ("min", "max")),
+    "triangular": ("Tri", ("min", "mode", "max")),
+    "pert": ("PERT", ("min", "mode", "max")),
+    "beta": ("Beta", ("a", "b")),
+    "gamma": ("Gamma", ("shape", "scale")),
+    "weibull": ("Weibull", ("shape", "scale")),
+    "loglogistic": ("LogLogistic", ("shape", "scale")),
+}
+_NAMES = {name: family for family, (short, _) in _FAMILIES.items() for name in (family, short.lower())}
+_NAMES |= {"norm": "normal", "gaussian": "normal", "lognorm": "lognormal", "triangle": "triangular"}
+# In Tri(0, 1, 5, max=4) the second max truncates.
+_BOUNDS = {"min": "lower", "max": "upper"}
+_NUMBER = r"[-+]?(?:\d{1,3}(?:[ ']\d{3})+(?![\d/])(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_CALL = re.compile(r"([A-Za-z][A-Za-z_ -]*)\(([^()]*)\)(.*)", re.DOTALL)
+_PLUS_MINUS = re.compile(rf"(\()?\s*({_NUMBER})\s*(?:±|\+/-|\+-)\s*({_NUMBER})\s*(?(1)\))(.*)", re.DOTALL)
+_CONSTANT = re.compile(rf"({_NUMBER})(.*)", re.DOTALL)
+
+
+def parse(text: str, decimal: Decimal = None) -> tuple[Constant | Distribution, str]:
+    """The distribution, and the unit's text that follows it."""
+    limits.within(len(text), limits.EXPRESSION_LENGTH, "characters in a value", "Shorten it.")
+    text = plain(text)
+    if found := _PLUS_MINUS.fullmatch(text):
+        if found[4].strip().startswith("%"):
+            raise EqcError(f"'{shown(text)}' can be read two ways. Write N(mean, sd) with both in the same unit.")
+        mean, sd = _numbers([found[2], found[3]], decimal)
+        return _checked(text, "normal", {"mean": mean, "sd": sd}), found[4].strip()
+    if found := _CALL.fullmatch(text):
+        name = re.sub(r"[ _-]", "", found[1]).lower()
+        if name not in _NAMES:
+            known = [*(short for short, _ in _FAMILIES.values()), *_FAMILIES]
+            raise EqcError(f"'{shown(found[1])}' is not a distribution. {nearest(name, known)}")
+        written = shown(f"{found[1]}({found[2]})")
+        return _checked(written, _NAMES[name], _arguments(written, _NAMES[name], found[2], decimal)), found[3].strip()
+    if found := _CONSTANT.fullmatch(text):
+        return Constant(_numbers([found[1]], decimal)[0]), found[2].strip()
+    raise EqcError(
+        f"cannot read '{shown(text)}'. Write a number or a distribution, then its unit: 0.018 1/d, "
+        "N(1.2, 0.158) mg/L, LN(55, 1.7) µg/L."
+    )
+
+
+def quantity(text: str, unit: str) -> float:
+    """A single value such as `2 d`, as a number in `unit`."""
+    value, given = parse(text)
+    if not isinstance(value, Constant):
+        raise EqcError(f"'{shown(text)}' must be one value, such as '2 {unit}'.")
+    return value.value * units.conversion(given, unit)
+
+
+def write(distribution: Constant | Distribution) -> str:
+    """The notation that `parse` reads back as exactly this distribution."""
+    if isinstance(distribution, Constant):
+        return _number(distribution.value)
+    parts = [_number(value) for value in distribution.parameters]
+    bounds = (("min", distribution.low), ("max", distribution.high))
+    parts += [f"{name}={_number(bound)}" for name, bound in bounds if math.isfinite(bound)]
+    return f"{_FAMILIES[distribution.family][0]}({', '.join(parts)})"
+
+
+def _number(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
+
+
+def _numbers(texts: list[str], decimal: Decimal) -> list[float]:
+    values = []
+    for text in texts:
+        value = read_number(text, decimal)
+        if value is None:
+            raise EqcError(f"'{shown(text.strip())}' is not a number. Write it like 0.39 or 5e-4, with the unit last.")
+        values.append(value)
+    return values
+
+
+def _arguments(written: str, family: str, inside: str, decimal: Decimal) -> dict[str, float]:
+    tight, spaced = re.search(r"\d,\d", inside), re.search(r",\s", inside)
+    if ";" in inside:
+        # Semicolons stand between arguments where the comma is the decimal mark.
+        parts, decimal = inside.split(";"), decimal or ("." if "." in inside else ",")
+    elif tight and spaced and decimal:
+        parts = re.split(r",\s", inside)
+    elif tight and (decimal == "," or (spaced and not re.search(r"\.\d+,\d", inside))):
+        raise EqcError(
+            f"the commas in {written} can be read two ways. Put semicolons between the numbers, as in "
+            "LN(0,39; 4,746), or write decimal points and no thousands separators."
+        )
+    else:
+        parts = inside.split(",")
+    names = list(_FAMILIES[family][1])
+    keys, texts = [], []
+    for position, part in enumerate(parts):
+        key, named, value = part.rpartition("=")
+        if not named and position >= len(names):
+            raise EqcError(f"{written} has too many numbers. It takes {', '.join(names)}, then min= or max=.")
+        key = key.strip().lower() if named else names[position]
+        if key in keys and key in _BOUNDS:
+            key = _BOUNDS[key]
+        keys.append(key)
+        texts.append(value)
+    if len(set(keys)) < len(keys):
+        raise EqcError(f"{written} gives one of its numbers twice. Give each once.")
+    return dict(zip(keys, _numbers(texts, decimal), strict=True))
+
+
+def _lognormal(written: str, given: dict[str, float]) -> dict[str, float]:
+    """Any of the lognormal's four forms, as its geometric mean and sd."""
+    if set(given) == {"mean", "sd"}:
+        _require(given["mean"] > 0 and given["sd"] >= 0, f"{written} needs a mean above 0 and an sd of 0 or more.")
+        variance = math.log1p((given["sd"] / given["mean"]) ** 2)
+        return {"gm": given["mean"] * math.exp(-variance / 2), "gsd": math.exp(math.sqrt(variance))}
+    if set(given) == {"mu", "sigma"}:
+        _require(given["sigma"] >= 0, f"{written} has a negative sigma. Give it as a positive number.")
+        return {"gm": math.exp(given["mu"]), "gsd": math.exp(given["sigma"])}
+    if set(given) == {"p5", "p95"}:
+        _require(0 < given["p5"] <= given["p95"], f"{written} needs 0 < p5 ≤ p95. Check their order.")
+        spread = math.log(given["p95"] / given["p5"]) / (2 * special.ndtri(0.95))
+        return {"gm": math.sqrt(given["p5"] * given["p95"]), "gsd": math.exp(spread)}
+    return given
+
+
+def _require(condition: bool, problem: str) -> None:
+    if not condition:
+        raise EqcError(problem)
+
+
+def _checked(written: str, family: str, given: dict[str, float]) -> Constant | Distribution:
+    try:
+        result = _build(written, family, dict(given))
+        ends = result.quantile(np.array([1e-12, 1 - 1e-12]))
+    except (OverflowError, ZeroDivisionError):
+        ends = np.array([np.inf])
+    _require(bool(np.isfinite(ends).all()), f"{written} reaches numbers too large to compute with. Check its spread.")
+    return result
+
+
+def _build(written: str, family: str, given: dict[str, float]) -> Constant | Distribution:
+    short, names = _FAMILIES[family]
+    low = given.pop("lower", -math.inf) if "min" in names or "min" not in given else given.pop("min")
+    high = given.pop("upper", math.inf) if "max" in names or "max" not in given else given.pop("max")
+    if family == "lognormal":
+        given = _lognormal(written, given)
+    other = ", or mean= and sd=, mu= and sigma=, or p5= and p95=" if family == "lognormal" else ""
+    _require(set(given) == set(names), f"{written} needs {' and '.join(names)}{other}.")
+    values = tuple(given[name] for name in names)
+    first, last = values[0], values[-1]
+    _require(low < high, f"{written} has its min at or above its max. Swap them.")
+    if family == "normal":
+        _require(last >= 0, f"{written} has a negative sd. Write N({first:g}, {-last:g}).")
+    elif family == "lognormal":
+        _require(first > 0, f"{written} needs a geometric mean above 0. For the logarithm's, write LN(mu=…, sigma=…).")
+        if last < 1:
+            mend = f"If {last:g} is the sd of the logarithm, write LN({first:g}, {math.exp(abs(last)):.3g})."
+            raise EqcError(f"{written} has a geometric sd below 1.\n{mend}")
+    elif names[0] == "min":
+        _require(first <= last, f"{written} has its min above its max. Write the smaller one first.")
+        _require(
+            first <= values[1] <= last, f"{written} has its mode outside min to max. Write {short}(min, mode, max)."
+        )
+        _require(family != "loguniform" or first > 0, f"{written} needs a min above 0, since it is uniform in the log.")
+    else:
+        _require(min(values) > 0, f"{written} needs {' and '.join(names)} above 0.")
+    if (family, last) in (("normal", 0), ("lognormal", 1)) or (names[0] == "min" and first == last):
+        _require(low <= first <= high, f"{written} lies outside its own min and max. Check them.")
+        return Constant(first)
+    result = Distribution(family, values, low, high)
+    _require(result.kept > 0, f"{written} has nothing left between its min and max. Check them and their unit.")
+    return result

@@ -1,0 +1,148 @@
+"""Acute and chronic water criteria from a critical tissue residue."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from eqc.arrays import Array
+from eqc.models.declaration import (
+    NOT_NEGATIVE,
+    Axis,
+    Choice,
+    Curves,
+    Input,
+    Inputs,
+    Model,
+    Option,
+    Output,
+    Results,
+    Setup,
+)
+from eqc.models.options import Percent, tag
+
+G_PER_KG = 1000
+"""L/kg times µg/L is µg/kg, and tissue is in µg/g."""
+
+
+def hill_quantile(half: Array, hill: Array, effect: float) -> Array:
+    """Concentration at which a Hill curve reaches `effect`, a fraction."""
+    return half * (effect / (1 - effect)) ** (1 / hill)
+
+
+def hill_effect(level: Array, half: Array, hill: Array) -> Array:
+    """The fraction affected at `level`, written so that a steep curve cannot overflow to inf / inf."""
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.where(level > 0, 1 / (1 + (half / level) ** hill), 0)
+
+
+def criteria(x: Inputs) -> Results:
+    effect = x.options["effect"]
+    baf = x.bcf / (1 + (x.k2_food + x.growth) / x.k2)
+    if "bmf" in x:
+        baf = baf + x.bmf * x.bcf_food
+    if "iec" in x:
+        iec = x.iec
+        iec50 = hill_quantile(iec, x.hill, 1 - effect / 100)
+    else:
+        iec50 = x.bcf * x.lc50 / G_PER_KG
+        iec = hill_quantile(iec50, x.hill, effect / 100)
+    acr = x.acr if "acr" in x else x.lc50_acute / np.sqrt(x.noec * x.loec)
+    a_eqc = iec / baf * G_PER_KG
+    c_eqc = iec / (x.bcf * acr) * G_PER_KG
+    results = {"baf": baf, "iec50": iec50, f"iec{tag(effect)}": iec, "acr": acr, "a_eqc": a_eqc, "c_eqc": c_eqc}
+    if "water" in x:
+        results["a_quotient"] = x.water / a_eqc
+        results["c_quotient"] = x.water / c_eqc
+        results["mortality"] = hill_effect(baf * x.water / G_PER_KG, iec50, x.hill)
+    return results
+
+
+def _outputs(setup: Setup) -> list[Output]:
+    effect = tag(setup.options["effect"])
+    outputs = [
+        Output("a_eqc", "µg/L", "acute criterion (survival)", criterion=True),
+        Output("c_eqc", "µg/L", "chronic criterion (growth)", criterion=True),
+        Output("baf", "L/kg", "bioaccumulation factor, from water and food"),
+        Output("iec50", "µg/g", "tissue level that kills 50%"),
+    ]
+    if effect != "50":
+        outputs.append(Output(f"iec{effect}", "µg/g", f"tissue level that kills {effect}%"))
+    if "noec" in setup.given:
+        outputs.append(Output("acr", "", "acute-to-chronic ratio, from the NOEC and LOEC"))
+    if "water" in setup.given:
+        outputs += [
+            Output("a_quotient", "", "water over the acute criterion"),
+            Output("c_quotient", "", "water over the chronic criterion"),
+            Output("mortality", "", "fraction killed at the site's water level"),
+        ]
+    return outputs
+
+
+def _rules(setup: Setup) -> Iterator[str]:
+    if not {"lc50", "iec"} & set(setup.given):
+        yield "lc50 is missing: the incipient LC50, in µg/L. Give it, or give iec in its place."
+    if "bmf" in setup.given and "k2_food" not in setup.given:
+        yield "k2_food is missing: a food route needs its elimination rate, in 1/d. Give it, even if it is 0 1/d."
+
+
+def _cautions(x: Inputs) -> Iterator[str]:
+    if "iec" in x and "lc50" in x:
+        yield "lc50 has no effect, because iec is given in its place."
+    if "noec" in x and (share := np.mean(x.noec > x.loec)) > 0:
+        yield f"noec is above loec in {share:.1%} of draws. Check that they are not swapped."
+
+
+def _curves(x: Inputs, results: Results) -> Iterator[Curves]:
+    middle, slope = np.median(results["iec50"]), np.maximum(np.median(x.hill), 0.5)
+    levels = np.geomspace(hill_quantile(middle, slope, 0.005) / 1.5, hill_quantile(middle, slope, 0.995) * 1.5, 80)
+    mortality = hill_effect(levels, results["iec50"][:, None], x.hill[:, None])
+    name = f"iec{tag(x.options['effect'])}"
+    yield Curves(
+        "dose-response",
+        "Mortality against tissue level",
+        Axis("Tissue level", "µg/g", log=True),
+        Axis("Mortality", "%"),
+        levels,
+        {"mortality": 100 * mortality},
+        marks={name: results[name]},
+    )
+
+
+MODEL = Model(
+    "residue",
+    [
+        Input("bcf", "L/kg", "bioconcentration factor of the animal"),
+        Input("k2", "1/d", "elimination rate of metal taken from water"),
+        Input("k2_food", "1/d", "elimination rate of metal taken from food; needed with bmf", NOT_NEGATIVE, default=0),
+        Input("growth", "1/d", "growth rate", NOT_NEGATIVE, default=0),
+        Input("bmf", "", "biomagnification factor: animal over food", NOT_NEGATIVE, optional=True),
+        Input("bcf_food", "L/kg", "bioconcentration factor of the food", NOT_NEGATIVE, optional=True),
+        Input("lc50", "µg/L", "incipient LC50; needed unless iec is given", optional=True),
+        Input("hill", "", "slope of the Hill curve"),
+        Input("iec", "µg/g", "tissue level at the chosen effect, in place of the one from lc50", optional=True),
+        Input("acr", "", "acute-to-chronic ratio", optional=True),
+        Input("lc50_acute", "µg/L", "LC50 of the acute test behind the ratio", optional=True),
+        Input("noec", "µg/L", "no-observed-effect concentration of the chronic test", optional=True),
+        Input("loec", "µg/L", "lowest-observed-effect concentration of the chronic test", optional=True),
+        Input("water", "µg/L", "metal in the site's water", NOT_NEGATIVE, optional=True),
+    ],
+    _outputs,
+    criteria,
+    summary="Acute and chronic water criteria from a critical tissue residue",
+    source="Liao & Chou 2005, Site-specific environmental quality criteria for survival and growth of farmed abalone "
+    "exposed to zinc",
+    equations="""\
+baf       = bcf / (1 + (k2_food + growth) / k2) + bmf · bcf_food
+iec50     = bcf · lc50
+iec5      = iec50 · (5 / 95)^(1 / hill)
+a_eqc     = iec5 / baf
+c_eqc     = iec5 / (bcf · acr)
+acr       = lc50_acute / sqrt(noec · loec), unless it is given
+mortality = C^hill / (iec50^hill + C^hill), at C = baf · water""",
+    options=[Option("effect", Percent, 5.0, "the mortality, in percent, that the criteria allow; 10 gives iec10")],
+    choices=[Choice((("acr",), ("lc50_acute", "noec", "loec"))), Choice((("bmf", "bcf_food"),), required=False)],
+    rules=_rules,
+    cautions=_cautions,
+    curves=_curves,
+    closed_form=criteria,
+)

@@ -1,0 +1,54 @@
+"""Numbers as people type them: decimal commas, thousands separators, a Unicode minus."""
+
+import math
+import re
+from typing import Literal
+
+from eqc.errors import EqcError, shown
+
+Decimal = Literal[".", ","] | None
+"""The decimal mark, where it is known."""
+
+_LOOKALIKES = str.maketrans(
+    {"−": "-", "–": "-", "‐": "-", "‑": "-", "’": "'", "（": "(", "）": ")", "，": ",", "；": ";", "．": ".", "－": "-"}
+    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff\u2060", "")
+)
+_SIMPLE = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[, ']\d{3})+(?:\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:[. ']\d{3})+(?:,\d*)?"),
+}
+
+
+def plain(text: str) -> str:
+    """`text` with typographic signs and spaces as their keyboard forms, and no padding."""
+    return (text if text.isascii() else text.translate(_LOOKALIKES)).strip()
+
+
+def readings(text: str) -> dict[str, float]:
+    """The number that `text` is under each decimal mark that can read it."""
+    text, found = plain(text), {}
+    if len(text) > 400:
+        return {}
+    for mark, other in (".,", ",."):
+        digits = re.sub(f"[{other} ']", "", text) if _GROUPED[mark].fullmatch(text) else text
+        if other not in digits and _SIMPLE.fullmatch(digits := digits.replace(mark, ".")):
+            found[mark] = float(digits)
+    return found
+
+
+def read_number(text: str, decimal: Decimal = None) -> float | None:
+    """The number, or None if `text` is not one. With no mark known, a point is decimal and `1,234` is refused."""
+    found = readings(text)
+    if not found:
+        return None
+    if decimal is None and "," in text and len(set(found.values())) > 1:
+        raise EqcError(
+            f"'{shown(text.strip())}' can mean {found['.']:g} or {found[',']:g}. Write it without the comma, or, for a "
+            'file, set decimal = "," or decimal = "." beside its name (--decimal on the command line).'
+        )
+    value = found.get(decimal or ".", next(iter(found.values())))
+    if not math.isfinite(value):
+        raise EqcError(f"'{shown(text.strip())}' is too large to compute with. Check its exponent.")
+    return value

@@ -1,0 +1,1 @@
+"""Figures. Importing anything in here loads the plotting libraries."""

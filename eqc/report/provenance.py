@@ -1,0 +1,62 @@
+"""What it takes to trace a result back: the resolved study, versions, the seed and the inputs' checksums."""
+
+import datetime
+import importlib.metadata
+import os
+import platform
+from typing import Any
+
+from eqc.study.loading import Study
+from eqc.study.parameters import Parameter
+from eqc.tables.read import Files
+from eqc.version import FORMAT, __version__
+
+
+def versions() -> dict[str, str]:
+    libraries = ("numpy", "scipy", "pandas", "SALib", "numba", "emcee", "pint")
+    found = {name: importlib.metadata.version(name) for name in libraries}
+    return {"eqc": __version__, "python": platform.python_version(), **found}
+
+
+def checksums(files: Files) -> dict[str, str]:
+    """SHA-256 by file name, with as much of the path as tells two files apart."""
+    names = [path.name for path in files.checksums]
+    twins = [path for path in files.checksums if names.count(path.name) > 1]
+    root = os.path.commonpath(twins) if len({path.anchor for path in twins}) == 1 else ""
+    return {
+        (path.relative_to(root) if root else path).as_posix() if path in twins else path.name: digest
+        for path, digest in files.checksums.items()
+    }
+
+
+def record(kind: str, files: Files, seed: int, warnings: list[str], **details: Any) -> dict[str, Any]:
+    """The content of `run.json`, for a run or a fit."""
+    return {
+        "format": FORMAT,
+        "kind": kind,
+        "created": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        "versions": versions(),
+        "seed": seed,
+        "checksums": checksums(files),
+        "warnings": warnings,
+        **details,
+    }
+
+
+def resolved(study: Study) -> dict[str, Any]:
+    keys = study.keys.model_dump(
+        mode="json", exclude={"parameters", "scenarios", "options", "formulas", "observed", "fit"}
+    )
+    scenarios = {
+        entry.name: {name: _parameter(item) for name, item in sorted(entry.parameters.items()) if item}
+        for entry in study.entries
+    }
+    options = {
+        name: value.model_dump() if hasattr(value, "model_dump") else value for name, value in study.options.items()
+    }
+    extras = {"formulas": study.keys.formulas, "observed": study.keys.observed, "fit": study.keys.fit}
+    return {**keys, "title": study.title, "options": options, **extras, "scenarios": scenarios}
+
+
+def _parameter(item: Parameter) -> dict[str, str]:
+    return {"value": item.text, "unit": item.unit, "kind": item.kind, "source": item.source, **item.series_keys}

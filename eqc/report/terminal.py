@@ -1,0 +1,56 @@
+"""Results on standard output; warnings and progress on standard error."""
+
+import re
+from collections.abc import Iterable
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from eqc.errors import shown
+from eqc.report.view import View
+
+_MOST_WARNINGS = 12
+
+
+def console(stderr: bool = False) -> Console:
+    # Users' text is never markup. A pipe has no width, so nothing in it is folded.
+    screen = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not screen.is_terminal:
+        screen.width = 200
+    return screen
+
+
+def printable(text: str) -> str:
+    """Text from a study cannot send control codes to the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+
+
+def say(text: str, style: str = "", stderr: bool = False) -> None:
+    console(stderr).print(printable(text), style=style, soft_wrap=True)
+
+
+def show(view: View, longest: int = 70) -> None:
+    if not view.rows:
+        return
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, header in enumerate(view.headers):
+        table.add_column(Text(printable(header)), justify="left" if index < view.labels else "right", overflow="fold")
+    for row in view.rows:
+        table.add_row(*(Text(printable(shown(cell, longest))) for cell in row))
+    say(f"\n{view.title}", "bold")
+    for line in console().render_lines(table, pad=False):
+        text = Text.assemble(*((segment.text, segment.style or "") for segment in line))
+        text.rstrip()
+        console().print(text, soft_wrap=True)
+    if view.note:
+        say(view.note, "dim")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    warnings = list(warnings)
+    for warning in warnings[:_MOST_WARNINGS]:
+        say(f"Warning: {warning}", "yellow", stderr=True)
+    if len(warnings) > _MOST_WARNINGS:
+        say(f"{len(warnings) - _MOST_WARNINGS:,} more warnings are in run.json.", "yellow", stderr=True)

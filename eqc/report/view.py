@@ -1,0 +1,28 @@
+"""The pieces that the terminal and the page are made of."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass
+class View:
+    """A table of text, ready to print. Its first `labels` columns are words, and the rest numbers."""
+
+    title: str
+    headers: list[str]
+    rows: list[list[str]]
+    labels: int = 1
+    note: str = ""
+
+
+@dataclass
+class Picture:
+    """A figure that has yet to be drawn."""
+
+    name: str
+    caption: str
+    draw: Callable[[], "Figure"]

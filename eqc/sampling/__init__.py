@@ -1,0 +1,1 @@
+"""From a seed to draws of every input."""

@@ -1,0 +1,59 @@
+"""One matrix of uniforms feeds every distribution."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from eqc.arrays import Array
+from eqc.distributions.families import Constant, Empirical, Uncertain
+from eqc.errors import EqcError
+from eqc.sampling.correlation import Correlations, blocks, correlate
+
+
+class Sampler:
+    """Turns points of the unit cube into draws. Dimensions go by sorted name, so the order of rows never matters."""
+
+    def __init__(self, inputs: Mapping[str, Uncertain], correlations: Correlations | None = None) -> None:
+        self.inputs = dict(sorted(inputs.items()))
+        self.varying = [name for name, value in self.inputs.items() if not _is_constant(value)]
+        files: dict[str, list[str]] = {}
+        for name in self.varying:
+            if isinstance(value := self.inputs[name], Empirical):
+                files.setdefault(value.file, []).append(name)
+        self.joint = [tuple(names) for names in files.values() if len(names) > 1]
+        self._leader = {name: names[0] for names in self.joint for name in names}
+        self.axes = [name for name in self.varying if self._leader.get(name, name) == name]
+        active = {pair: rank for pair, rank in (correlations or {}).items() if set(pair) <= set(self.varying)}
+        for name in sorted({name for pair in active for name in pair} & set(self._leader)):
+            raise EqcError(
+                f"{name} is drawn row by row with other columns of its file, so it cannot take a rank correlation "
+                "too. Remove the correlation."
+            )
+        self._blocks = blocks(active)
+        linked = [*self.joint, *(names for names, _ in self._blocks)]
+        alone = [(name,) for name in self.varying if not any(name in group for group in linked)]
+        self.groups: list[tuple[str, ...]] = sorted([*linked, *alone])
+        """The varying inputs, in sets that are independent of each other."""
+
+    def draw(self, points: Array) -> dict[str, Array]:
+        """Every input's draws, from an `axes` × draws array."""
+        columns = dict(zip(self.axes, points, strict=True))
+        for names, root in self._blocks:
+            columns.update(zip(names, correlate(np.array([columns[name] for name in names]), root), strict=True))
+        draws = {}
+        for name, value in self.inputs.items():
+            if name in self._leader and isinstance(value, Empirical):
+                draws[name] = Empirical.pick(value.values, columns[self._leader[name]])
+            elif name in columns:
+                draws[name] = value.quantile(columns[name])
+            else:
+                draws[name] = np.broadcast_to(value.quantile(np.array([0.5])), points.shape[1:])
+        return draws
+
+    def quantiles(self, probability: Array) -> dict[str, Array]:
+        """Each input's own quantiles, with no regard to the others."""
+        return {name: value.quantile(probability) for name, value in self.inputs.items()}
+
+
+def _is_constant(value: Uncertain) -> bool:
+    return isinstance(value, Constant) or (isinstance(value, Empirical) and np.ptp(value.values) == 0)

@@ -1,0 +1,1 @@
+"""From a study file to checked scenarios that are ready to sample."""

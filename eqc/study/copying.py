@@ -1,0 +1,40 @@
+"""Copies a bundled example, with its registry and data, for the user to edit."""
+
+import re
+from pathlib import Path
+
+from eqc import bundled
+from eqc.errors import EqcError, nearest, shown
+
+
+def example_path(name: str) -> Path:
+    if name not in bundled.examples():
+        raise EqcError(f"There is no example '{shown(name)}'. {nearest(name, bundled.examples())}")
+    return bundled.examples()[name]
+
+
+def copy_example(name: str, folder: Path) -> list[Path]:
+    """Returns the files written. The copy names no file outside its own folder."""
+    home = example_path(name).parent
+    contents = {path.name: path.read_bytes() for path in sorted(home.iterdir()) if path.is_file()}
+
+    def local(found: re.Match[str]) -> str:
+        path = bundled.registries()[found["registry"]] if found["registry"] else home / found["file"]
+        contents[path.name] = path.read_bytes()
+        return f'{"registry = " if found["registry"] else ""}"{path.name}"'
+
+    for file in [file for file in contents if file.endswith(".toml")]:
+        outside = r'^registry = "(?P<registry>[\w-]+)"|"(?P<file>\.\./[^"]+)"'
+        contents[file] = re.sub(outside, local, contents[file].decode(), flags=re.MULTILINE).encode()
+    try:
+        for file in contents:
+            if (folder / file).exists():
+                raise EqcError(
+                    f"{folder / file}: this file exists already, and is not replaced. Choose another folder."
+                )
+        folder.mkdir(parents=True, exist_ok=True)
+        for file, content in contents.items():
+            (folder / file).write_bytes(content)
+    except OSError as error:
+        raise EqcError(f"{folder}: cannot write there ({error.strerror}). Choose another folder.") from None
+    return [folder / file for file in contents]

@@ -1,0 +1,115 @@
+"""Collects each scenario's parameters from the registries, the study and its site table."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from eqc import limits
+from eqc.errors import EqcError, Problems, at, listed, nearest, shown
+from eqc.models.declaration import Model
+from eqc.study.binding import merge
+from eqc.study.parameters import Layer, from_study
+from eqc.study.registry import Layers, read_registry, read_sites, registry_path
+from eqc.study.schema import Key, StudyKeys
+from eqc.study.series import Recording
+from eqc.study.source import Source
+
+DEFAULT = "default"
+
+
+@dataclass
+class Entry:
+    """One scenario's parameters, before they meet the model."""
+
+    name: str
+    base: str
+    """The scenario as the study names it, before any split into treatments."""
+    treatment: str
+    parameters: Layer
+    notes: list[str]
+
+
+def gather(
+    source: Source, keys: StudyKeys, model: Model, known: list[str], last: Layer, problems: Problems
+) -> list[Entry]:
+    """Registries, then `[parameters]`, then the site table, then `[scenarios]`, then `last`: each overrides those
+    before."""
+    registries = []
+    for registry in keys.registry:
+        with at(source.place(("registry",))):
+            path = registry_path(source, registry.file)
+        registries.append(read_registry(source.files, path, registry, known, problems))
+    with at(source.place(("scenarios",))):
+        limits.within(len(keys.scenarios), limits.SCENARIOS, "scenarios", "Split the study.")
+    shared = Layers(_layer(source, keys.parameters, ("parameters",), known, problems))
+    own = Layers(
+        own={
+            name: _layer(source, given, ("scenarios", name), known, problems) for name, given in keys.scenarios.items()
+        }
+    )
+    sites = read_sites(source, keys.sites, known, problems) if keys.sites else Layers()
+    for registry_layers in registries:
+        for name, place in registry_layers.places.items():
+            if name not in known:
+                problems.add(f"{place}: {_unknown(name, known)}")
+    if any(not name.strip() or name != name.strip() for name in own.own):
+        problems.add(f"{source.place(('scenarios',))}: a scenario's name is empty, or has spaces around it. Mend it.")
+    names = list(sites.own | own.own) or list(dict.fromkeys(name for layers in registries for name in layers.own))
+    with at(source.place()):
+        limits.within(len(names), limits.SCENARIOS, "scenarios", "Split the study.")
+    entries: list[Entry] = []
+    for name in names or [DEFAULT]:
+        stack = [
+            layer for layers in (*registries, shared, sites, own) for layer in (layers.shared, layers.own.get(name, {}))
+        ]
+        notes: list[str] = []
+        merged = {key: value for key, value in merge([*stack, last], model, notes).items() if key in known}
+        with problems.caught(source.place()):
+            entries += _by_treatment(Entry(name, name, "", merged, notes), names)
+    with at(source.place()):
+        limits.within(len(entries), limits.SCENARIOS, "scenarios", "Split the study.")
+    return entries
+
+
+def _unknown(name: str, known: Iterable[str]) -> str:
+    return f"'{shown(name)}' is not an input of the model. {nearest(name, known)}"
+
+
+def _layer(source: Source, given: Mapping[str, Any], key: Key, known: list[str], problems: Problems) -> Layer:
+    layer: Layer = {}
+    for name, value in given.items():
+        if name not in known:
+            misplaced = (
+                " It belongs at the top of the file, above any [heading]." if name in StudyKeys.model_fields else ""
+            )
+            problems.add(f"{source.place((*key, name))}: {_unknown(name, known)}{misplaced}")
+            continue
+        layer[name] = None
+        with problems.caught():
+            layer[name] = from_study(value, source, (*key, name))
+    return layer
+
+
+def _by_treatment(entry: Entry, scenarios: list[str]) -> Iterator[Entry]:
+    """A scenario of each treatment. A scenario that is named for a treatment takes that one alone."""
+    recordings = [item.value for item in entry.parameters.values() if item and isinstance(item.value, Recording)]
+    split = [recording for recording in recordings if "" not in recording.kept]
+    if not split:
+        yield entry
+        return
+    treatments = list(split[0].kept)
+    for other in split[1:]:
+        if odd := sorted(set(treatments) ^ set(other.kept)):
+            raise EqcError(
+                f"{split[0].label} and {other.label} must have the same treatments. Only one has {listed(odd)}."
+            )
+    if entry.name in treatments:
+        left_out = [name for name in treatments if name not in scenarios]
+        notes = (
+            [f"the treatments {listed(left_out)} are not among the scenarios, and were not run."] if left_out else []
+        )
+        yield Entry(entry.name, entry.name, entry.name, entry.parameters, entry.notes + notes)
+        return
+    for treatment in treatments:
+        name = f"{entry.name} / {treatment}" if len(scenarios) > 1 or entry.name != DEFAULT else treatment
+        yield Entry(name, entry.name, treatment, entry.parameters, list(entry.notes))

@@ -1,0 +1,170 @@
+"""A whole study, with every scenario checked before any runs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from eqc import limits, models
+from eqc.errors import EqcError, Problems, at, nearest, shown
+from eqc.models.declaration import Model, Setup
+from eqc.study import binding
+from eqc.study.gathering import Entry, gather
+from eqc.study.notes import grouped
+from eqc.study.parameters import Layer, Parameter
+from eqc.study.scenario import Scenario
+from eqc.study.schema import StudyKeys, explain, validate_the_rest
+from eqc.study.series import Origin, Recording
+from eqc.study.source import Source, StudyLike, open_source
+
+
+@dataclass(eq=False)
+class Study:
+    source: Source
+    keys: StudyKeys
+    model: Model
+    options: dict[str, Any] = field(default_factory=dict)
+    entries: list[Entry] = field(default_factory=list)
+    scenarios: list[Scenario] = field(default_factory=list)
+    origins: dict[str, dict[str, Origin]] = field(default_factory=dict)
+    """By scenario, when each of its series starts."""
+
+    @property
+    def title(self) -> str:
+        return self.keys.title or self.source.name
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            *self.source.notes,
+            *self.source.files.notes,
+            *grouped({entry.name: entry.notes for entry in self.entries}),
+        ]
+
+
+def load(study: StudyLike, model: Model | None = None, overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read and check a study. `overrides` are settings given outside it; None leaves a setting as it is."""
+    problems = Problems()
+    loaded = begin(open_source(study), model, overrides or {}, problems)
+    if loaded.keys.fit is not None:
+        problems.add(f"{loaded.source.place(('fit',))}: this study describes a fit. Use: eqc fit model FILE")
+        problems.raise_any()
+    complete(loaded, {}, problems)
+    problems.raise_any()
+    return loaded
+
+
+def begin(source: Source, model: Model | None, overrides: Mapping[str, Any], problems: Problems) -> Study:
+    """The study's keys, model and options."""
+    for name, value in overrides.items():
+        if value is not None:
+            source.data[name], source.places[name,] = value, f"--{name}"
+    if isinstance(source.data.get("model"), Model):
+        model = source.data["model"]
+    if model:
+        source.data["model"] = model.name
+    keys = validate_the_rest(StudyKeys, source.data, source.place, problems)
+    with problems.caught(source.place(("model",))):
+        if not keys.model:
+            raise EqcError(f"the model is missing. {nearest('', models.built_in())}")
+        model = model or models.named(keys.model)
+    if model is None:
+        problems.raise_any()
+    assert model is not None
+    return Study(source, keys, model, _options(source, keys, model, problems))
+
+
+def complete(study: Study, last: Layer, problems: Problems) -> None:
+    """The study's scenarios. `last` overrides what the study gives."""
+    source, keys = study.source, study.keys
+    known = [item.name for item in study.model.inputs]
+    with problems.caught():
+        study.entries = gather(source, keys, study.model, known, last, problems)
+    lacking: dict[str, list[str]] = {}
+    for entry in study.entries:
+        with problems.caught():
+            study.scenarios.append(_scenario(study, entry, lacking.setdefault(entry.name, []), problems))
+    for problem in grouped(lacking):
+        problems.add(f"{source.place()}: {problem}")
+    if study.scenarios:
+        _check_names(study, known, problems)
+
+
+def _options(source: Source, keys: StudyKeys, model: Model, problems: Problems) -> dict[str, Any]:
+    declared = {option.name: option for option in model.options}
+    options = {name: option.default for name, option in declared.items()}
+    for name, value in keys.options.items():
+        if name not in declared:
+            problems.add(
+                f"{source.place(('options', name))}: {model.name} has no such option. {nearest(name, declared)}"
+            )
+            continue
+        try:
+            options[name] = TypeAdapter(declared[name].type).validate_python(value)
+        except ValidationError as error:
+            for problem in explain(error, declared[name].type, source.under("options", name)):
+                problems.add(problem)
+    return options
+
+
+def _scenario(study: Study, entry: Entry, lacking: list[str], problems: Problems) -> Scenario:
+    source, keys = study.source, study.keys
+    parameters: dict[str, Parameter] = {name: item for name, item in entry.parameters.items() if item}
+    given = {name: item.unit if item else "" for name, item in entry.parameters.items()}
+    series = frozenset(name for name, item in parameters.items() if isinstance(item.value, Recording))
+    setup = Setup(given, series, study.options)
+    model = study.model.in_units(given) if study.model.in_units else study.model
+    lacking += binding.lacking(model, setup)
+    scenario, study.origins[entry.name] = binding.bind(
+        entry.name, entry.treatment, model, setup, parameters, entry.notes, problems
+    )
+    if keys.fit is None:
+        entry.notes += binding.held_too_long(scenario, parameters, entry.treatment, max(study.options.get("days", [0])))
+    with problems.caught(source.place(("correlations",))):
+        binding.correlate(scenario, _correlations(study, entry, problems), entry.notes)
+    binding.set_outputs(scenario, keys.units, {name: source.place(("units", name)) for name in keys.units}, problems)
+    with at(source.place()):
+        limits.within(len(scenario.sampled), limits.PARAMETERS, "inputs", "Split the study.")
+        limits.within(len(scenario.outputs), limits.OUTPUTS, "outputs", "Ask for fewer days or effects.")
+        size = keys.draws * (len(scenario.sampler.varying) + len(scenario.outputs))
+        limits.within(size, limits.VALUES, "values (draws times inputs and outputs)", "Ask for fewer draws.")
+    return scenario
+
+
+def _correlations(study: Study, entry: Entry, problems: Problems) -> dict[tuple[str, str], float]:
+    """The correlations that hold in one scenario: its own override those for all."""
+    found: dict[tuple[str, str], float] = {}
+    for scope in ((None,), (entry.base, entry.name)):
+        seen = set()
+        for index, item in enumerate(study.keys.correlations):
+            if item.scenario in scope:
+                first, second = sorted(item.between)
+                if first == second or (first, second) in seen:
+                    cause = "names one input twice" if first == second else "is a duplicate of an earlier one"
+                    problems.add(f"{study.source.place(('correlations', index))}: this pair {cause}. Remove it.")
+                    continue
+                seen.add((first, second))
+                found[first, second] = item.rank
+    return found
+
+
+def _check_names(study: Study, known: list[str], problems: Problems) -> None:
+    """Names of inputs, outputs and scenarios that the study uses outside its parameters."""
+    keys, place = study.keys, study.source.place
+    outputs = list(dict.fromkeys(name for scenario in study.scenarios for name in scenario.outputs))
+    used = [(("units", name), name) for name in keys.units]
+    for key, name in [*used, *((("sensitivity", "against"), name) for name in keys.sensitivity.against)]:
+        if name not in outputs:
+            problems.add(f"{place(key)}: '{shown(name)}' is not an output of this study. {nearest(name, outputs)}")
+    given = [name for name in known if any(name in entry.parameters for entry in study.entries)]
+    scenarios = {name for entry in study.entries for name in (entry.name, entry.base)}
+    for index, item in enumerate(keys.correlations):
+        for name in item.between:
+            if name not in given:
+                problems.add(
+                    f"{place(('correlations', index))}: '{shown(name)}' is not a given input. {nearest(name, given)}"
+                )
+        if item.scenario is not None and item.scenario not in scenarios:
+            hint = nearest(item.scenario, sorted(scenarios))
+            problems.add(f"{place(('correlations', index))}: there is no scenario '{shown(item.scenario)}'. {hint}")

@@ -1,0 +1,121 @@
+"""One parameter as a study or registry gives it, in its own unit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eqc import units
+from eqc.distributions import notation
+from eqc.distributions.families import Constant, Distribution, Empirical
+from eqc.errors import EqcError, at, shown
+from eqc.numerals import Decimal
+from eqc.study.schema import Draws, Key, Kind, LongForm, SeriesKeys, validate
+from eqc.study.series import Recording, read_recording
+from eqc.study.source import Source
+from eqc.tables.read import Files
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    value: Constant | Distribution | Empirical | Recording
+    unit: str
+    place: str
+    kind: Kind = "uncertainty"
+    source: str = ""
+    scale: Constant | Distribution | None = None
+    """A series' factor."""
+    written: str = ""
+    """The user's own notation, where it reads the same in any file."""
+
+    @property
+    def text(self) -> str:
+        if isinstance(self.value, Empirical):
+            return f"draws({Path(self.value.file).name}, {self.value.column})"
+        if isinstance(self.value, Recording):
+            return f"series({self.value.label}, {self.value.column})"
+        return self.written or notation.write(self.value)
+
+    @property
+    def series_keys(self) -> dict[str, str]:
+        """What a series has beside its readings, as a study would give it."""
+        if not isinstance(self.value, Recording):
+            return {}
+        return {
+            "scale": notation.write(self.scale) if self.scale else "",
+            "interpolation": self.value.interpolation,
+            "max_gap": f"{self.value.max_gap!r} d" if self.value.max_gap else "",
+        }
+
+
+Layer = dict[str, Parameter | None]
+"""Parameters by name. None stands for one that could not be read, so that it is not also reported missing."""
+
+
+def from_study(given: Any, source: Source, key: Key) -> Parameter:
+    place = source.place(key)
+    if not isinstance(given, Mapping):
+        with at(place):
+            return from_notation(given, None, place)
+
+    def within(inner: Key) -> str:
+        return ", ".join([place, *map(str, inner)])
+
+    keys: Draws | SeriesKeys | LongForm
+    keys = validate(Draws if "draws" in given else SeriesKeys if "file" in given else LongForm, given, within)  # type: ignore[assignment]
+    with at(place):
+        if isinstance(keys, Draws):
+            parameter = from_draws(source.files, source.locate(keys.draws), keys, place)
+        elif isinstance(keys, SeriesKeys):
+            parameter = from_series(source.files, source.locate(keys.file), keys, place)
+        else:
+            parameter = from_notation(keys.value, keys.unit, place)
+    return replace(parameter, kind=keys.kind, source=keys.source)
+
+
+def from_notation(given: Any, unit: str | None, place: str, decimal: Decimal = None) -> Parameter:
+    """A number or a distribution, with its unit after it or stated apart."""
+    if isinstance(given, str):
+        value, own = notation.parse(given, decimal)
+    elif isinstance(given, int | float | np.integer) and not isinstance(given, bool) and -1e308 < given < 1e308:
+        value, own = Constant(float(given)), ""
+    else:
+        raise EqcError(f'{shown(given)} is not a value. Write a number, or text such as "LN(55, 1.7) µg/L".')
+    parsed = units.parse(own)
+    if unit and own and replace(units.parse(unit), text=own) != parsed:
+        raise EqcError(f"the value is in {own}, but its unit is given as {unit}. Keep one of them.")
+    chosen = units.parse(unit or own).text
+    written = given.strip().removesuffix(own).strip() if isinstance(given, str) else ""
+    return Parameter(value, chosen, place, written=written if _portable(written, value) else "")
+
+
+def _portable(written: str, value: Constant | Distribution) -> bool:
+    try:
+        return ";" not in written and notation.parse(written) == (value, "")
+    except EqcError:
+        return False
+
+
+def from_draws(files: Files, path: Path, keys: Draws, place: str) -> Parameter:
+    table = files.table(path, [keys.column], keys.reading)
+    column = table.column(keys.column)
+    values = table.numbers(column)
+    if np.isnan(values).any():
+        row = int(np.argmax(np.isnan(values)))
+        raise EqcError(f"{table.place(row, column)} ({keys.column}): a draw is missing. Fill it in, or delete the row.")
+    identity = str(path.resolve().parent / table.label)
+    return Parameter(Empirical(values, identity, table.names[column]), table.unit(column, keys.unit), place)
+
+
+def from_series(files: Files, path: Path, keys: SeriesKeys, place: str) -> Parameter:
+    recording, unit = read_recording(files, path, keys)
+    if keys.scale in (None, ""):
+        return Parameter(recording, unit, place)
+    with at("scale"):
+        scale = from_notation(keys.scale, None, place)
+        assert isinstance(scale.value, Constant | Distribution)
+        if scale.unit:
+            raise EqcError("this is a pure number, such as LN(1, 1.2). Leave the unit out.")
+    return Parameter(recording, unit, place, scale=scale.value)

@@ -1,0 +1,212 @@
+"""The keys of a study, and plain messages for those that are wrong."""
+
+import copy
+import typing
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from eqc import limits
+from eqc.errors import EqcError, Problems, nearest, shown
+from eqc.models.options import Count, Duration, Number, Percent, Percents, as_list
+from eqc.numerals import read_number
+from eqc.sampling.uniforms import Method
+from eqc.tables.table import Reading
+from eqc.version import FORMAT
+
+Key = tuple[str | int, ...]
+Place = Callable[[Key], str]
+Kind = Literal["uncertainty", "variability"]
+Names = Annotated[list[str], BeforeValidator(as_list)]
+
+
+class Keys(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class FileKeys(Keys):
+    """What settles an ambiguous file. These go beside any file's name."""
+
+    sheet: str | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+
+    @property
+    def reading(self) -> Reading:
+        return Reading(self.sheet, self.decimal, self.encoding, self.date_order)
+
+
+class File(FileKeys):
+    file: str
+
+
+class Described(Keys):
+    unit: str | None = None
+    kind: Kind = "uncertainty"
+    source: str = ""
+
+
+class LongForm(Described):
+    value: Any
+
+
+class Draws(Described, FileKeys):
+    draws: str
+    column: str
+
+
+class TimedColumn(File):
+    column: str
+    unit: str | None = None
+    time: str | None = None
+    time_unit: str | None = None
+    treatment: str | None = None
+
+
+class SeriesKeys(TimedColumn, Described):
+    interpolation: Literal["linear", "step"] = "linear"
+    max_gap: Duration | None = None
+    scale: Any = None
+
+
+class Correlation(Keys):
+    between: Annotated[list[str], Field(min_length=2, max_length=2)]
+    rank: Annotated[Number, Field(ge=-1, le=1)]
+    scenario: str | None = None
+
+
+class Sensitivity(Keys):
+    sobol: bool = True
+    sobol_draws: Annotated[Count, Field(ge=256, le=2**20)] | None = None
+    morris: bool = False
+    swing: bool = False
+    against: Names = []
+
+
+class Nested(Keys):
+    outer: Annotated[Count, Field(ge=32, le=2**20)] = 512
+    inner: Annotated[Count, Field(ge=32, le=2**20)] = 2048
+    protect: Percent = 95
+    confidence: Percent = 90
+
+
+def _file(value: Any) -> Any:
+    return value if isinstance(value, Mapping) else {"file": str(value) if hasattr(value, "__fspath__") else value}
+
+
+def _switch(value: Any) -> Any:
+    """`true` stands for a table with its defaults, and `false` for none."""
+    return {} if value is True else None if value is False else value
+
+
+def _share(value: Any) -> float:
+    text = value.strip() if isinstance(value, str) else ""
+    with suppress(EqcError):
+        if text.endswith("%") and 0 < (percent := read_number(text[:-1]) or 0) < 100:
+            return percent / 100
+    raise ValueError('give a percentage in quotation marks, such as "0.5%"')
+
+
+FileOrName = Annotated[File, BeforeValidator(_file)]
+DrawCount = Annotated[Count, Field(ge=1, le=limits.DRAWS)]
+
+
+class Settings(Keys):
+    """How to run, as against what to run."""
+
+    title: str = ""
+    draws: DrawCount = 16384
+    seed: Annotated[Count, Field(ge=0, lt=10**15)] = 1
+    sampler: Method = "sobol"
+    percentiles: Percents = [2.5, 5, 25, 50, 75, 95, 97.5]
+    precision: Annotated[float, BeforeValidator(_share)] | None = None
+    max_draws: DrawCount = 2**21
+    sensitivity: Sensitivity = Sensitivity()
+    nested: Annotated[Nested | None, BeforeValidator(_switch)] = None
+
+
+class StudyKeys(Settings):
+    format: Annotated[Count, Field(ge=1)] = FORMAT
+    model: str = ""
+    registry: Annotated[
+        list[FileOrName], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+    ] = []
+    sites: FileOrName | None = None
+    parameters: dict[str, Any] = {}
+    scenarios: dict[str, dict[str, Any]] = {}
+    correlations: list[Correlation] = []
+    options: dict[str, Any] = {}
+    units: dict[str, str] = {}
+    formulas: dict[str, Any] = {}
+    observed: dict[str, Any] = {}
+    fit: dict[str, Any] | None = None
+
+    @property
+    def settings(self) -> Settings:
+        return Settings.model_construct(**{name: getattr(self, name) for name in Settings.model_fields})
+
+
+Checked = TypeVar("Checked", bound=BaseModel)
+
+
+def validate(schema: type[Checked], data: Mapping[str, Any], place: Place) -> Checked:
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        raise EqcError(*explain(error, schema, place)) from None
+
+
+def validate_the_rest(schema: type[Checked], data: Mapping[str, Any], place: Place, problems: Problems) -> Checked:
+    """Note each wrong key and go on without it, so that later checks can report theirs too."""
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        for problem in explain(error, schema, place):
+            problems.add(problem)
+        rest = copy.deepcopy(dict(data))
+        for found in error.errors():
+            top = str(found["loc"][0])
+            if top in ("registry", "sites", "scenarios", "parameters", "formulas"):
+                # Without these, every input would be reported missing as well.
+                problems.raise_any()
+            rest.pop(top, None)
+        return schema.model_validate(rest)
+
+
+def explain(error: ValidationError, schema: Any, place: Place) -> list[str]:
+    messages = []
+    for found in error.errors():
+        key, kind = found["loc"], found["type"]
+        if kind == "extra_forbidden":
+            cause = f"this key is not known. {nearest(str(key[-1]), _keys_at(schema, key[:-1]))}"
+        elif kind == "missing":
+            cause = "this key is missing. Add it."
+        elif kind in ("dict_type", "model_type"):
+            cause = (
+                f"{shown(repr(found['input']))} is not a table of keys. Write it as {{ key = value }}, or under a "
+                f"[heading]."
+            )
+        elif kind == "less_than_equal" and key and str(key[-1]).endswith("draws"):
+            cause = f"{shown(found['input'])} is past the limit of {found['ctx']['le']:,} draws. Ask for fewer."
+        else:
+            wanted = found["msg"].removeprefix("Value error, ").replace("Input should", "it must").split(", unable")[0]
+            cause = f"{shown(repr(found['input']))} will not do: {wanted[0].lower()}{wanted[1:]}."
+        messages.append(f"{place(key)}: {cause}")
+    return messages
+
+
+def _keys_at(schema: Any, key: Key) -> list[str]:
+    """The keys allowed in the table at `key`."""
+    for part in key:
+        fields = getattr(_table_type(schema), "model_fields", {})
+        schema = fields[part].annotation if part in fields else schema
+    return list(getattr(_table_type(schema), "model_fields", {}))
+
+
+def _table_type(annotation: Any) -> Any:
+    if hasattr(annotation, "model_fields"):
+        return annotation
+    return next(filter(None, map(_table_type, typing.get_args(annotation))), None)

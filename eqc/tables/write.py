@@ -1,0 +1,26 @@
+"""CSV files at full precision, in which a user's text cannot run as a formula."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+# Text that already starts with the guard gets one more, so that `unguarded` is exact.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def guarded(text: str) -> str:
+    """`text` behind an apostrophe, if a spreadsheet would take it for a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    safe = frame.copy()
+    for name in frame.select_dtypes(exclude=["number", "bool"]).columns:
+        safe[name] = frame[name].map(lambda cell: guarded(cell) if isinstance(cell, str) else cell)
+    safe.columns = [guarded(str(name)) for name in frame.columns]
+    safe.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
