@@ -5,6 +5,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+MANY = 100_000
+"""The length of arrays from which sharing out NumPy's work on them pays."""
+
 Item = TypeVar("Item")
 Done = TypeVar("Done")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from eqc.analysis.ranks import ranks, sort
+from eqc.analysis.ranks import ranks
 from eqc.analysis.simulation import is_constant
 from eqc.arrays import Array
 from eqc.sampling.uniforms import REPLICATES, uniforms
@@ -83,7 +83,7 @@ def _estimate(result: Indices, runs: Array, groups: list[tuple[str, ...]]) -> No
 
     if np.isinf(runs).any():
         # One inf would turn every index to 0 without an error.
-        runs = ranks(*sort(runs.ravel())).reshape(runs.shape).astype(float)
+        runs = ranks(runs.ravel()).reshape(runs.shape).astype(float)
         result.note = "Sobol' indices are of the output's ranks, since some draws are unbounded"
     # SALib takes a variance below 2e-16 for none, whatever the unit.
     runs = runs / np.abs(runs[:2]).max()

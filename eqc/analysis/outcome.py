@@ -8,7 +8,7 @@ import numpy as np
 from eqc import units
 from eqc.analysis import bands, screening
 from eqc.analysis.percentiles import checkpoints, moments, quantiles, standard_errors
-from eqc.analysis.ranks import Ranks, ranks, sort
+from eqc.analysis.ranks import Ranks, ranks
 from eqc.analysis.sensitivity import sensitivity
 from eqc.analysis.simulation import Sample, is_constant, simulate
 from eqc.analysis.tables import Row
@@ -17,12 +17,11 @@ from eqc.models.declaration import Curves
 from eqc.models.series import Series
 from eqc.study.scenario import Scenario
 from eqc.study.schema import Settings
-from eqc.threads import spread
+from eqc.threads import MANY, spread
 
 BOX = (2.5, 5.0, 25.0, 50.0, 75.0, 95.0, 97.5)
 """The percentiles that reports need, whichever the study asks for."""
 _WATCHED = np.array([5.0, 50.0, 95.0])
-_MANY = 100_000
 
 
 @dataclass
@@ -50,17 +49,18 @@ class Outcome:
 def analyse(scenario: Scenario, settings: Settings, keep_sample: bool) -> Outcome:
     sample = simulate(scenario, settings, settings.draws)
     outcome = Outcome(scenario.name, len(sample), sample=sample if keep_sample else None)
-    varying, large = scenario.sampler.varying, len(sample) > _MANY
+    varying, large = scenario.sampler.varying, len(sample) > MANY
 
     def digest(name: str) -> tuple[Spread, Row, Ranks | None]:
-        ordered, order = sort(sample.outputs[name])
-        found = _spread(sample.outputs[name], ordered, scenario.outputs[name].unit, settings, bool(varying))
-        return found, moments(ordered, found.constant), None if found.constant else ranks(ordered, order)
+        values = sample.outputs[name]
+        ordered = np.sort(values)
+        found = _spread(values, ordered, scenario.outputs[name].unit, settings, bool(varying))
+        row = moments(ordered, found.constant)
+        del ordered
+        return found, row, None if found.constant else ranks(values)
 
     digests = dict(zip(scenario.outputs, spread(digest, list(scenario.outputs), large), strict=True))
-    input_ranks = dict(
-        zip(varying, spread(lambda name: ranks(*sort(sample.inputs[name])), varying, large), strict=True)
-    )
+    input_ranks = dict(zip(varying, spread(lambda name: ranks(sample.inputs[name]), varying, large), strict=True))
     output_ranks = {name: found for name, (_, _, found) in digests.items() if found is not None}
     outcome.spreads = {name: found for name, (found, _, _) in digests.items()}
     rows = outcome.rows
@@ -72,9 +72,9 @@ def analyse(scenario: Scenario, settings: Settings, keep_sample: bool) -> Outcom
     rows["summary"] = [{"output": name, "unit": found.unit, **row} for name, (found, row, _) in digests.items()]
     rows["exceedance"] = list(_exceedance(scenario, sample))
     rows["sensitivity"] = list(sensitivity(scenario, settings, input_ranks, output_ranks))
-    rows["convergence"] = [
-        row for name in scenario.leading if name in output_ranks for row in _convergence(name, outcome, sample)
-    ]
+    watched = [name for name in scenario.leading if name in output_ranks]
+    settling = spread(lambda name: list(_convergence(name, outcome, sample)), watched, large)
+    rows["convergence"] = [row for found in settling for row in found]
     if settings.sensitivity.morris:
         rows["morris"] = list(screening.morris(scenario, settings.seed))
     if settings.sensitivity.swing:

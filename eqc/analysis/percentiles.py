@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import Array
 from scipy import special
 
 from eqc.arrays import Array
@@ -30,12 +30,8 @@ def standard_errors(values: Array, ordered: Array, shares: Array) -> Array:
     if replicates < 2:
         return np.full(len(shares), np.nan)
     sizes = count // replicates + (np.arange(replicates) < count % replicates)
-    spreads = np.empty(len(shares))
-    for index, level in enumerate(levels):
-        below = values <= level
-        # The smaller side has fewer draws to count, and the same spread.
-        hits = np.bincount(np.flatnonzero(below if shares[index] < 0.5 else ~below) % replicates, minlength=replicates)
-        spreads[index] = np.std(hits / sizes, ddof=1) / np.sqrt(replicates)
+    spreads = np.array([np.std(_hits(values <= level)[:replicates] / sizes, ddof=1) for level in levels])
+    spreads /= np.sqrt(replicates)
     # Widened by Student's t, so that ±2 errors hold 95% although the spread is itself an estimate.
     spreads = np.maximum(spreads, 1 / count) * special.stdtrit(replicates - 1, special.ndtr(2)) / 2
     reach = np.maximum(2 * spreads, np.sqrt(shares * (1 - shares) / count))
@@ -47,6 +43,12 @@ def standard_errors(values: Array, ordered: Array, shares: Array) -> Array:
     with np.errstate(invalid="ignore", divide="ignore"):
         slope = (quantiles(ordered, high) - quantiles(ordered, low)) / (high - low)
         return np.where(np.isfinite(levels) & (high > low), slope * spreads, np.nan)
+
+
+def _hits(flags: Flags) -> Array:
+    """How many draws of each replicate are flagged. NumPy sums long rows much faster than short ones."""
+    rows = np.pad(flags, (0, -len(flags) % (64 * REPLICATES))).reshape(-1, 64 * REPLICATES)
+    return rows.sum(axis=0, dtype=np.int32).reshape(-1, REPLICATES).sum(axis=0)
 
 
 def moments(ordered: Array, constant: bool) -> dict[str, float]:
@@ -62,8 +64,12 @@ def moments(ordered: Array, constant: bool) -> dict[str, float]:
     return {"mean": mean, "sd": sd, "gm": gm, "gsd": gsd, "unbounded": 0.0}
 
 
-def _mean_and_sd(values: Array) -> tuple[float, float]:
-    return float(values.mean()), float(values.std(ddof=1)) if len(values) > 1 else np.nan
+def _mean_and_sd(scratch: Array) -> tuple[float, float]:
+    """Works in place, to spare a copy of the draws."""
+    mean = float(scratch.mean())
+    scratch -= mean
+    scratch *= scratch
+    return mean, float(np.sqrt(scratch.sum() / (len(scratch) - 1))) if len(scratch) > 1 else np.nan
 
 
 def checkpoints(count: int) -> Iterator[int]:

@@ -1,49 +1,39 @@
-"""Rank statistics. Ranking is most of a large run's time, so each column is sorted once, and quickly."""
+"""Rank statistics. Ranking is most of a large run's time."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eqc.arrays import Array, Indices
+from eqc.arrays import Array
 
 Ranks = NDArray[np.int32]
 """Twice the mid-rank, centred on 0: whole numbers even with ties."""
 _CHUNK = 8192
 
 
-def sort(values: Array) -> tuple[Array, Indices]:
-    """The sorted values and their order.
+def ranks(values: Array) -> Ranks:
+    """Sorting integers is several times as fast as `argsort`, so each value's position replaces its lowest bits.
 
-    Sorting integers is several times as fast as `argsort`, so each value's position replaces its lowest bits. The few
-    values that agree in all the other bits are then put right.
+    The few values that agree in all the other bits, ties among them, are then ranked properly.
     """
-    bits = max(len(values) - 1, 1).bit_length()
+    count, bits = len(values), max(len(values) - 1, 1).bit_length()
     keys = (values + 0.0).view(np.int64)
-    keys ^= (keys >> 63) & np.int64(2**63 - 1)
+    if keys.min() < 0:
+        keys ^= (keys >> 63) & np.int64(2**63 - 1)
     keys &= -(1 << bits)
-    keys |= np.arange(len(values))
+    keys |= np.arange(count, dtype=np.int32)
     keys.sort()
-    order = keys & ((1 << bits) - 1)
-    ordered = values[order]
-    if (ordered[1:] < ordered[:-1]).any():
-        keys >>= bits
-        alike = keys[1:] == keys[:-1]
-        unsure = np.flatnonzero(np.r_[alike, False] | np.r_[False, alike])
-        mended = unsure[np.argsort(ordered[unsure], kind="stable")]
-        order[unsure], ordered[unsure] = order[mended], ordered[mended]
-    return ordered, order
-
-
-def ranks(ordered: Array, order: Indices) -> Ranks:
-    count = len(ordered)
+    order = keys.astype(np.int32)
+    order &= (1 << bits) - 1
+    keys >>= bits
+    alike = keys[1:] == keys[:-1]
+    del keys
     result = np.empty(count, np.int32)
-    changes = ordered[1:] != ordered[:-1]
-    if changes.all():
-        result[order] = np.arange(1 - count, count, 2, dtype=np.int32)
-    else:
-        edges = np.r_[0, np.flatnonzero(changes) + 1, count]
-        result[order] = np.repeat(edges[:-1] + edges[1:] - count, np.diff(edges))
+    result[order] = np.arange(1 - count, count, 2, dtype=np.int32)
+    places = np.flatnonzero(np.r_[alike, False] | np.r_[False, alike])
+    _, which, sizes = np.unique(values[order[places]], return_inverse=True, return_counts=True)
+    result[order[places]] = (2 * places[np.cumsum(sizes) - sizes] + sizes - count)[which]
     return result
 
 

@@ -8,6 +8,9 @@ from eqc.arrays import Array
 from eqc.sampling.uniforms import uniforms
 from eqc.study.scenario import Scenario
 from eqc.study.schema import Settings
+from eqc.threads import spread
+
+_CHUNK = 2**15
 
 
 @dataclass(frozen=True)
@@ -22,11 +25,25 @@ class Sample:
 def simulate(scenario: Scenario, settings: Settings, count: int) -> Sample:
     """Every scenario starts from the same points, so that differences between sites are not sampling noise."""
     sampler = scenario.sampler
-    inputs = sampler.draw(uniforms(settings.sampler, count, len(sampler.axes), settings.seed))
-    if sampler.varying:
-        return Sample(inputs, scenario.evaluate(inputs))
-    once = scenario.evaluate({name: values[:1] for name, values in inputs.items()})
-    return Sample(inputs, {name: np.broadcast_to(values, (count,)) for name, values in once.items()})
+    points = uniforms(settings.sampler, count, len(sampler.axes), settings.seed)
+    inputs = sampler.draw(points[:, :1])
+    if not sampler.varying:
+        return Sample(_repeated(inputs, count), _repeated(scenario.evaluate(inputs), count))
+    varying, outputs = ({name: np.empty(count) for name in names} for names in (sampler.varying, scenario.outputs))
+
+    def fill(start: int) -> None:
+        draws = sampler.draw(points[:, start : start + _CHUNK])
+        for whole, found in ((varying, draws), (outputs, scenario.evaluate(draws))):
+            for name, values in whole.items():
+                values[start : start + _CHUNK] = found[name]
+
+    # Chunks keep a model's intermediate arrays in the cache. Models that step use every core by themselves.
+    spread(fill, range(0, count, _CHUNK), not scenario.stepped)
+    return Sample(_repeated(inputs, count) | varying, outputs)
+
+
+def _repeated(single: dict[str, Array], count: int) -> dict[str, Array]:
+    return {name: np.broadcast_to(value, (count,)) for name, value in single.items()}
 
 
 def is_constant(values: Array) -> bool:

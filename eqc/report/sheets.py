@@ -14,7 +14,10 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from eqc.report.digits import NOT_REACHED, decimals
 
-_HEADER_FONT, _HEADER_FILL = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F4E79")
+_HEADER_FONT, _HEADER_FILL = (
+    Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
+    PatternFill("solid", fgColor="1F4E79"),
+)
 EDITABLE = PatternFill("solid", fgColor="FFF9E5")
 _WIDEST = 62
 
@@ -84,6 +87,10 @@ def put_table(
             needed = len(value) + 2 if isinstance(value, str) else 20 if isinstance(value, datetime.datetime) else 12
             widths[index] = max(widths[index], min(needed, _WIDEST))
     for column, width in enumerate(widths, 1):
+        if isinstance(sheet.cell(min(top + 1, number), column).value, int | float):
+            sheet.cell(top, column).alignment = Alignment(
+                wrap_text=True, vertical="center", horizontal="right", indent=2
+            )
         dimension = sheet.column_dimensions[get_column_letter(column)]
         dimension.width = max(width, dimension.width if top > 1 else 0)
     if top == 1:
@@ -98,7 +105,7 @@ def add_frame(
     end = put_table(sheet, list(frame.columns), frame.itertuples(index=False), forms=forms)
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(frame.columns))}{end - 1}"
     if note:
-        put(sheet, 1, len(frame.columns) + 2, note).font = Font(italic=True)
+        put(sheet, 1, len(frame.columns) + 2, note).font = Font(name="Calibri", size=11, italic=True)
     return sheet
 
 
@@ -134,6 +141,8 @@ def add_summary(
     if len(warnings) > 10:
         lines.append((f"{len(warnings) - 10:,} more warnings are on the sheet About.", None))
     put_table(sheet, list(table.columns), table.itertuples(index=False), len(lines) + 2, forms)
+    for (cell,) in sheet.iter_rows(len(lines) + 3, None, len(table.columns), len(table.columns)):
+        cell.alignment = Alignment(horizontal="left" if isinstance(cell.value, str) else "right", indent=1)
     for row, (text, font) in enumerate(lines, 1):
         put_paragraph(sheet, row, text, max(len(table.columns), 8), font)
     return sheet, len(lines) + 2

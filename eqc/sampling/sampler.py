@@ -40,15 +40,16 @@ class Sampler:
         columns = dict(zip(self.axes, points, strict=True))
         for names, root in self._blocks:
             columns.update(zip(names, correlate(np.array([columns[name] for name in names]), root), strict=True))
-        draws = {}
-        for name, value in self.inputs.items():
+
+        def draws_of(name: str) -> Array:
+            value = self.inputs[name]
             if name in self._leader and isinstance(value, Empirical):
-                draws[name] = Empirical.pick(value.values, columns[self._leader[name]])
-            elif name in columns:
-                draws[name] = value.quantile(columns[name])
-            else:
-                draws[name] = np.broadcast_to(value.quantile(np.array([0.5])), points.shape[1:])
-        return draws
+                return Empirical.pick(value.values, columns[self._leader[name]])
+            if name in columns:
+                return value.quantile(columns[name])
+            return np.broadcast_to(value.quantile(np.array([0.5])), points.shape[1:])
+
+        return {name: draws_of(name) for name in self.inputs}
 
     def quantiles(self, probability: Array) -> dict[str, Array]:
         """Each input's own quantiles, with no regard to the others."""

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.stats import qmc
 
 from eqc.arrays import Array
+from eqc.threads import MANY, spread
 
 Method = Literal["sobol", "lhs", "random"]
 Stream = Literal["draws", "indices", "morris", "outer", "inner"]
@@ -29,10 +30,15 @@ def uniforms(method: Method, count: int, dimensions: int, seed: int, stream: Str
 
 def _uniforms(method: Method, count: int, dimensions: int, seed: int, stream: Stream) -> Array:
     length = -(-count // REPLICATES)
-    points = np.empty((dimensions, length, REPLICATES))
+    points = np.zeros((dimensions, REPLICATES, length))
+
+    def interleave(axis: int) -> None:
+        points[axis].ravel()[:] = points[axis].T.ravel()
+
     for replicate in range(min(REPLICATES, count) if dimensions else 0):
         size = len(range(replicate, count, REPLICATES))
-        points[:, :size, replicate] = _replicate(method, size, dimensions, generator(seed, stream, replicate)).T
+        points[:, replicate, :size] = _replicate(method, size, dimensions, generator(seed, stream, replicate)).T
+    spread(interleave, range(dimensions), count > MANY)
     points.flags.writeable = False
     return points.reshape(dimensions, length * REPLICATES)[:, :count]
 

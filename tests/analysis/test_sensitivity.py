@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import eqc
-from eqc.analysis.ranks import ranks, sort
+from eqc.analysis.ranks import ranks
 from eqc.models.declaration import ANY, Input, Model, Output
 
 CIRCLE = f"U({-np.pi}, {np.pi})"
@@ -32,7 +32,7 @@ def table(*arguments, **settings):
 )
 def test_ranks_are_scipys_even_with_ties_and_near_ties(numbers):
     values = np.array(numbers)
-    np.testing.assert_array_equal((ranks(*sort(values)) + len(values) + 1) / 2, stats.rankdata(values))
+    np.testing.assert_array_equal((ranks(values) + len(values) + 1) / 2, stats.rankdata(values))
 
 
 @pytest.mark.parametrize("size", [1, 1e-12])
@@ -99,5 +99,5 @@ def test_morris_and_swing_of_a_linear_model_with_infinite_tails():
 
 
 def test_a_nan_stops_the_run_and_names_the_draw():
-    with pytest.raises(eqc.EqcError, match=r"y is not a number \(NaN\) in .* draws(?s:.*)a = -"):
+    with pytest.raises(eqc.EqcError, match=r"y is not a number \(NaN\) in a draw(?s:.*)a = -"):
         run(lambda x: np.sqrt(x.a))
