@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import Array
+from numpy.typing import ArrayLike
 from scipy import special
 
-from eqc.arrays import Array
+from eqc.arrays import Array, Flags
 from eqc.sampling.uniforms import REPLICATES
 
 

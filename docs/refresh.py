@@ -1,0 +1,39 @@
+"""Rewrites the parts of the docs that come from eqc itself. Run it after changing a model: python docs/refresh.py"""
+
+import re
+from pathlib import Path
+
+import eqc
+from eqc import models
+from eqc.report.catalogue import model_views
+from eqc.report.view import View
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def markdown(view: View) -> str:
+    lines = [view.headers, ["---"] * len(view.headers), *([f"`{row[0]}`", *row[1:]] for row in view.rows)]
+    table = "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines)
+    return f"{table}\n\n{view.note}".strip()
+
+
+def declaration(name: str) -> str:
+    model = models.named(name)
+    return "\n\n".join(
+        [f"```text\n{model.equations}\n```", *(markdown(view) for view in model_views(model) if view.rows)]
+    )
+
+
+def refreshed(text: str) -> str:
+    return re.sub(
+        r"(<!-- model: (\S+) -->).*?(<!-- end -->)",
+        lambda found: f"{found[1]}\n{declaration(found[2])}\n{found[3]}",
+        text,
+        flags=re.DOTALL,
+    )
+
+
+if __name__ == "__main__":
+    for page in (ROOT / "docs").rglob("*.md"):
+        page.write_text(refreshed(page.read_text("utf-8")), "utf-8")
+    eqc.run("abalone-zinc").plot.tornado("a_eqc").savefig(ROOT / "reports/pictures/tornado.png", dpi=110)
