@@ -7,14 +7,16 @@ from eqc.errors import EqcError
 from eqc.version import __version__
 
 if TYPE_CHECKING:
+    from eqc.laboratory import tank_salinity
     from eqc.running import Result, check, run
 
 # Names load on first use, so that `eqc --help` starts without the numerical libraries.
 _HOMES = {
+    "eqc.laboratory": ("tank_salinity",),
     "eqc.running": ("Result", "check", "run"),
 }
 
-__all__ = ["EqcError", "Result", "__version__", "check", "run"]
+__all__ = ["EqcError", "Result", "__version__", "check", "run", "tank_salinity"]
 
 
 def __getattr__(name: str) -> Any:

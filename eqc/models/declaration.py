@@ -64,6 +64,8 @@ class Output:
     """A water level that the site's `water` is compared with."""
     headline: bool = False
     """Reports lead with it, as they do with every criterion."""
+    beside: str | None = None
+    """The output that it is there to be compared with, and is shown next to."""
     averaged: bool = False
     """A criterion for the mean of a water series, not for each moment of it."""
     unbounded: bool = False
@@ -151,6 +153,8 @@ class Curves:
     """By label, a draws × `at` array."""
     _: KW_ONLY
     stacked: bool = False
+    worst_is_lowest: bool = False
+    """Each point is a case of its own, such as a window, and the lowest is worth pointing out."""
     state: str | None = None
     """The state that the first line shows, so that observations of it can go beside it."""
     beneath: tuple[Axis, Array, Array] | None = None

@@ -26,8 +26,8 @@ class Record:
         """The last reading's time, or one whole period."""
         return self.period or max(float(self.times[-1]), 0.0)
 
-    def between(self, start: float, end: float) -> tuple[Array, Array]:
-        """The corners of the line from `start` to `end`, both included."""
+    def around(self, start: float, end: float) -> tuple[Array, Array]:
+        """The readings, repeated if they do, from the last one before `start` to the first one after `end`."""
         times, values = self.times, self.values
         if self.period:
             first, last = (int((time - times[0]) // self.period) for time in (start, end))
@@ -35,9 +35,19 @@ class Record:
             limits.within(steps, limits.TIME_STEPS, "time steps", "Ask for fewer days, or thin the record.")
             laps = np.arange(first - 1, last + 2)
             times, values = (times + laps[:, None] * self.period).ravel(), np.tile(values, len(laps))
+        near = slice(max(np.searchsorted(times, start) - 1, 0), np.searchsorted(times, end, side="right") + 1)
+        return times[near], values[near]
+
+    def between(self, start: float, end: float) -> tuple[Array, Array]:
+        """The corners of the line from `start` to `end`, both included."""
+        times, values = self.around(start, end)
         inside = (times > start) & (times < end)
         opening, closing = read(times, values, np.array([start]), True), read(times, values, np.array([end]), False)
         return np.r_[start, times[inside], end], np.r_[opening, values[inside], closing]
+
+    @cached_property
+    def flat(self) -> bool:
+        return bool((self.values == self.values[0]).all())
 
     @cached_property
     def mean(self) -> float:
@@ -85,6 +95,11 @@ class Series:
     @property
     def mean(self) -> Array:
         return self.scale * self.record.mean
+
+
+def simplest(value: Array | Series) -> Array | Series:
+    """A series that never changes as the constant that it is, so that closed forms can serve."""
+    return value.scale * value.record.values[0] if isinstance(value, Series) and value.record.flat else value
 
 
 def mean(value: Array | Series) -> Array:

@@ -24,10 +24,17 @@ def drivers(run: Run, scenario: str, output: str) -> list[Row]:
 def answers(run: Run, most: int = 3) -> Iterator[tuple[str, list[str]]]:
     """For each scenario shown in detail, a paragraph on each leading output."""
     for name in run.detailed:
-        yield (
-            "" if name == DEFAULT else name,
-            [_answer(run, name, output) for output in run.scenarios[name].leading[:most]],
-        )
+        paragraphs = [_answer(run, name, output) for output in run.scenarios[name].leading[:most]]
+        yield "" if name == DEFAULT else name, [*paragraphs, *worst_cases(run, name)]
+
+
+def worst_cases(run: Run, scenario: str) -> Iterator[str]:
+    for curves in run.outcomes[scenario].curves:
+        for label, (_, middle, _) in curves.lines.items() if curves.worst_is_lowest else ():
+            yield (
+                f"Among the {len(middle)} {curves.name}, the median {label} runs from {rough(middle.min())} to "
+                f"{rough(middle.max())} {curves.y.unit}. The worst starts on day {curves.at[middle.argmin()]:g}."
+            )
 
 
 def _answer(run: Run, scenario: str, name: str) -> str:
@@ -48,6 +55,11 @@ def _answer(run: Run, scenario: str, name: str) -> str:
     unbounded = next(row["unbounded"] for row in run.outcomes[scenario].rows["summary"] if row["output"] == name)
     if unbounded and not spread.constant:
         sentences.append(f"In {100 * unbounded:.3g}% of draws no level reaches it.")
+    for other in run.scenarios[scenario].outputs.values():
+        if other.beside == name:
+            compared = run.outcomes[scenario].spreads[other.name]
+            median = amount(compared.value[50], compared.unit, compared.error[50])
+            sentences.append(f"The {other.meaning} would be {median}.")
     if (chance := run.exceedance(scenario).get(name)) is not None:
         sentences.append(_exceeding(run, scenario, name, chance))
     if top := drivers(run, scenario, name):
@@ -75,7 +87,8 @@ def criteria(run: Run, percentiles: list[float], leading: bool = True) -> View:
     rows = []
     for name in run.detailed:
         for output, spread in run.outcomes[name].spreads.items():
-            if (output in run.scenarios[name].leading) == leading:
+            scenario = run.scenarios[name]
+            if ((scenario.outputs[output].beside or output) in scenario.leading) == leading:
                 values = [number(spread.value[p], spread.error[p]) for p in percentiles]
                 chance = [percent(run.exceedance(name).get(output, math.nan))] * compared
                 rows.append([*[name] * several, output, spread.unit, *values, *chance])

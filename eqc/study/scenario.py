@@ -54,7 +54,10 @@ class Scenario:
     @property
     def leading(self) -> list[str]:
         """The outputs that reports lead with."""
-        return [name for name, output in self.outputs.items() if output.leads] or list(self.outputs)
+        leading = sorted(
+            (output for output in self.outputs.values() if output.leads), key=lambda item: not item.headline
+        )
+        return [output.name for output in leading] or list(self.outputs)
 
     @property
     def units(self) -> dict[str, str]:

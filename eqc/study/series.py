@@ -172,7 +172,7 @@ def _without_gaps(recording: Recording, rows: Indices, treatment: str) -> Indice
 
 def check_range(recording: Recording, declared: Input, factor: float) -> None:
     raw = recording.raw
-    if declared.mistaken_for and re.search(declared.mistaken_for, recording.column, re.IGNORECASE):
+    if declared.mistaken_for and re.search(declared.mistaken_for, raw.table.headers[raw.index], re.IGNORECASE):
         raise EqcError(f"the column '{recording.column}' does not look like {declared.meaning}. Choose another.")
     if len(rows := np.flatnonzero(~np.isnan(raw.values) & ~declared.range.holds(raw.values * factor))):
         raise EqcError(

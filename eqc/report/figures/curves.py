@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from eqc.models.declaration import Curves
 from eqc.report.digits import NOT_REACHED
-from eqc.report.figures.canvas import COLOURS, GREY, label, legend, panels, scale
+from eqc.report.figures.canvas import COLOURS, GREY, capital, label, legend, panels, scale
 from eqc.study.scenario import Observed
 
 
@@ -61,7 +61,7 @@ def _panel(ax: Axes, item: Curves, narrow: bool) -> None:
         ax.set_title(f"↑ {NOT_REACHED}", loc="left", size=7, color=GREY)
     elif not log and finite.min() >= 0:
         ax.set_ylim(bottom=0)
-    ax.set_ylabel(label(item.y.label, item.y.unit, 30))
+    ax.set_ylabel(label(capital(item.y.label), item.y.unit, 30))
     ax.margins(x=0.02)
     scale(ax.yaxis, log)
     lowest = ax
@@ -69,7 +69,7 @@ def _panel(ax: Axes, item: Curves, narrow: bool) -> None:
         axis, times, record = item.beneath
         lowest = ax.inset_axes((0, -0.45, 1, 0.36), sharex=ax)
         lowest.plot(times, record, color=GREY, linewidth=0.7)
-        lowest.set_ylabel(label(axis.label, axis.unit, 12))
+        lowest.set_ylabel(label(capital(axis.label), axis.unit, 12))
         scale(lowest.yaxis, log=False, narrow=True)
         ax.tick_params(labelbottom=False)
     lowest.set_xlabel(label(item.x.label, item.x.unit))

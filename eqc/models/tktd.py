@@ -1,0 +1,60 @@
+"""Survival through time, under constant water chemistry."""
+
+from eqc.models import survival
+from eqc.models.declaration import NOT_NEGATIVE, Choice, Input, Inputs, Model, Output
+from eqc.models.kinetics.animal import Animal
+
+TISSUE = Output("tissue", "µg/g", "tissue level")
+JMAX = Input("jmax", "µg/g/d", "highest influx", optional=True)
+K_METAL = Input("k_metal", "L/µg", "affinity of the uptake sites for the metal", optional=True)
+BODY = [
+    Input("ke", "1/d", "elimination rate", NOT_NEGATIVE),
+    Input("growth", "1/d", "growth rate", NOT_NEGATIVE, default=0),
+    Input("initial", "µg/g", "tissue level at the start; time courses only", NOT_NEGATIVE, default=0),
+    survival.H0,
+    Input(
+        "water", "µg/L", "metal in water, or DGT-labile metal in sediment", NOT_NEGATIVE, optional=True, series="holds"
+    ),
+]
+
+
+def _animal(x: Inputs) -> Animal:
+    gain, saturation = (x.ku, 0.0) if "ku" in x else (x.jmax * x.k_metal, x.k_metal)
+    return Animal(gain, x.ke + x.growth, saturation, cit=x.cit, kk=x.kk)
+
+
+_DEATH = survival.StochasticDeath(_animal, TISSUE)
+
+MODEL = Model(
+    "tktd",
+    [
+        JMAX,
+        K_METAL,
+        Input("ku", "L/g/d", "uptake rate, where uptake is linear", optional=True),
+        Input("cit", "µg/g", "internal threshold", NOT_NEGATIVE),
+        Input("kk", "g/µg/d", "killing rate"),
+        *BODY,
+        Input(
+            "background",
+            "µg/g",
+            "inert metal: in reported tissue, not in initial or the hazard",
+            NOT_NEGATIVE,
+            default=0,
+        ),
+    ],
+    _DEATH.outputs,
+    _DEATH.results,
+    summary="NEC, LCx and survival from uptake and an internal threshold",
+    source="Lin et al. 2025, manuscript",
+    equations="""\
+influx      = jmax · k_metal · water / (1 + k_metal · water), or ku · water
+d tissue/dt = influx − (ke + growth) · tissue
+d hazard/dt = kk · max(tissue − cit, 0) + h0
+survival    = exp(−hazard)""",
+    options=survival.OPTIONS,
+    choices=[Choice((("jmax", "k_metal"), ("ku",)))],
+    curves=_DEATH.curves,
+    closed_form=_DEATH.closed_form,
+    states=_DEATH.states,
+    course=_DEATH.course,
+)
