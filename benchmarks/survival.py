@@ -53,7 +53,7 @@ class Plain:
             hazard = one.killing_at(salt) * max(state[0] - one.threshold_at(salt), 0) if times is None else 0
             return [influx - one.rate * state[0], hazard]
 
-        return solve_ivp(slopes, (0, end), [0, 0], t_eval=times, max_step=1 / 24, rtol=1e-4, atol=1e-6).y
+        return solve_ivp(slopes, (0, end), [0, 0], t_eval=times, max_step=1 / 24, rtol=1e-6, atol=1e-8).y
 
     def nec(self) -> float:
         decay, threshold = np.exp(-self.one.rate * self.times), self.one.threshold_at(self.salinity)
@@ -100,7 +100,7 @@ class Vectorised:
         a, fa, b = first, residual(first), first * 1.1
         while np.abs(b / a - 1).max() > 1e-4:
             fb = residual(b)
-            a, fa, b = b, fb, b - fb * (b - a) / np.where(fb == fa, np.inf, fb - fa)
+            a, fa, b = b, fb, np.clip(b - fb * (b - a) / np.where(fb == fa, np.inf, fb - fa), 0.7 * b, 2 * b)
         return b
 
     def nec(self) -> np.ndarray:
@@ -114,11 +114,15 @@ class Vectorised:
 
     def curve(self) -> np.ndarray:
         zero = np.zeros(len(self.decay))
-        found = [zero + 4000]
+        found, last = [zero + 8000], 1.0
         for day in DAYS:
             steps = round(day / self.step)
+            # From above, where the hazard is not flat. Its square root is nearly linear in the level.
+            start, last = found[-1] * (last / day) ** 0.5, day
             found.append(
-                self.secant(lambda w, steps=steps: self.sweep(w, zero, steps, "hazard")[1] - np.log(2), found[-1])
+                self.secant(
+                    lambda w, steps=steps: self.sweep(w, zero, steps, "hazard")[1] ** 0.5 - np.log(2) ** 0.5, start
+                )
             )
         return np.array(found[1:])
 

@@ -7,16 +7,39 @@ from eqc.errors import EqcError
 from eqc.version import __version__
 
 if TYPE_CHECKING:
-    from eqc.laboratory import tank_salinity
+    from eqc.laboratory import dgt_concentration, dissolved_concentration, growth_rate, newly_accumulated, tank_salinity
+    from eqc.models.declaration import Input, Model, Output, Range
     from eqc.running import Result, check, run
 
 # Names load on first use, so that `eqc --help` starts without the numerical libraries.
 _HOMES = {
-    "eqc.laboratory": ("tank_salinity",),
+    "eqc.laboratory": (
+        "dgt_concentration",
+        "dissolved_concentration",
+        "growth_rate",
+        "newly_accumulated",
+        "tank_salinity",
+    ),
+    "eqc.models.declaration": ("Input", "Model", "Output", "Range"),
     "eqc.running": ("Result", "check", "run"),
 }
 
-__all__ = ["EqcError", "Result", "__version__", "check", "run", "tank_salinity"]
+__all__ = [
+    "EqcError",
+    "Input",
+    "Model",
+    "Output",
+    "Range",
+    "Result",
+    "__version__",
+    "check",
+    "dgt_concentration",
+    "dissolved_concentration",
+    "growth_rate",
+    "newly_accumulated",
+    "run",
+    "tank_salinity",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -13,9 +13,10 @@ from eqc import units
 from eqc.arrays import Array
 from eqc.distributions.notation import quantity
 from eqc.errors import EqcError, at
-from eqc.models.declaration import NOT_NEGATIVE, POSITIVE, Range
+from eqc.models.declaration import ANY, NOT_NEGATIVE, POSITIVE, Range
 
 Quantity = str | tuple[ArrayLike, str]
+Share = str | float
 
 
 def _number(name: str, given: Quantity, unit: str, valid: Range = POSITIVE) -> Array:
@@ -29,6 +30,46 @@ def _number(name: str, given: Quantity, unit: str, valid: Range = POSITIVE) -> A
         if not (valid.holds(values) & np.isfinite(values)).all():
             raise EqcError(f"every value must be a finite number, and {valid}.")
     return values
+
+
+def dgt_concentration(
+    mass: Quantity, *, thickness: Quantity, diffusion: Quantity, area: Quantity, time: Quantity, unit: str = "µg/L"
+) -> Array:
+    """The labile concentration from the mass on a DGT probe: mass · thickness / (diffusion · area · time)."""
+    litres = (
+        _number("diffusion", diffusion, "dm2/d")
+        * _number("area", area, "dm2")
+        * _number("time", time, "d")
+        / _number("thickness", thickness, "dm")
+    )
+    amount = "µmol" if "amount" in dict(units.parse(unit).dimensions) else "µg"
+    return _number("mass", mass, amount, NOT_NEGATIVE) / litres * units.conversion(f"{amount}/L", unit)
+
+
+def dissolved_concentration(labile: Quantity, *, fraction: Share, unit: str = "µg/L") -> Array:
+    """Dissolved metal from DGT-labile metal and the `fraction` of it that is labile, such as 0.28 or `"28 %"`."""
+    return _number("labile", labile, unit, NOT_NEGATIVE) / _share("fraction", fraction)
+
+
+def newly_accumulated(tracer: Quantity, reference: Quantity, *, abundance: Share, unit: str = "µg/g") -> Array:
+    """New metal: (total read on the tracer − total read on a reference isotope) · the tracer's natural abundance.
+
+    Noise can make it negative, and it is left so.
+    """
+    difference = _number("tracer", tracer, unit, NOT_NEGATIVE) - _number("reference", reference, unit, NOT_NEGATIVE)
+    return difference * _share("abundance", abundance)
+
+
+def growth_rate(time: Quantity, weight: Quantity, *, unit: str = "1/d") -> float:
+    """The slope of ln(dry weight) against time."""
+    days, grams = _number("time", time, "d", ANY), _number("weight", weight, "g")
+    if days.shape != grams.shape or len(np.unique(days)) < 2:
+        raise EqcError("A growth rate needs one weight for each time, and at least two different times.")
+    return float(np.polyfit(days, np.log(grams), 1)[0]) * units.conversion("1/d", unit)
+
+
+def _share(name: str, given: Share) -> Array:
+    return _number(name, given if isinstance(given, str) else (given, ""), "", Range(0, 1, open_low=True))
 
 
 def tank_salinity(

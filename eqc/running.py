@@ -90,11 +90,7 @@ class Result(Deliverable):
             f"eqc {__version__} · model {study.model.name} · {datetime.date.today()}",
             list(run_views.answers(finished)),
             self.warnings,
-            [
-                *run_views.overview(finished, 40),
-                run_views.criteria(finished, percentiles),
-                run_views.top_drivers(finished),
-            ],
+            run_views.main_views(finished, percentiles, 40),
             [
                 run_views.criteria(finished, percentiles, leading=False),
                 run_views.fitted(finished),

@@ -76,6 +76,8 @@ class Unit:
     """Powers of dry and fresh weight: µg/g dw has dry weight to the −1."""
     ratio: float | None = None
     """The size of a mass over a mass inside the unit, which the dimensions lose: 1e-6 for µg/g/d."""
+    trace: float = 0
+    """The net power of milligrams and smaller masses, which in practice are the metal's."""
 
     @property
     def fresh(self) -> bool:
@@ -189,6 +191,7 @@ def parse(text: str) -> Unit:
         unit = replace(unit, size=unit.size * size**power, dimensions=combine(unit.dimensions, dimensions, power))
         if _is_mass(name):
             masses.append((size, power))
+    unit = replace(unit, trace=sum(power for size, power in masses if size < 1))
     if len(masses) > 1 and sum(power for _, power in masses) == 0:
         unit = replace(unit, ratio=math.exp(min(700, sum(math.log(size) * power for size, power in masses))))
     return unit
@@ -224,7 +227,7 @@ def factor(given: Unit, wanted: Unit) -> float:
 def dry_factor(given: Unit, wanted: Unit) -> float:
     """`factor`, for a model's quantities: their tissue is dry weight unless their unit says otherwise."""
     size = factor(given, wanted)
-    if given.fresh != wanted.fresh:
+    if given.fresh != wanted.fresh and not (given.fresh and given.dry):
         have, need = (FRESH, DRY) if given.fresh else (DRY, FRESH)
         raise EqcError(
             f"{given.text} is per {have}, but this quantity is per {need}. "

@@ -54,7 +54,9 @@ def sobol(scenario: Scenario, settings: Settings) -> dict[str, Indices]:
         if is_constant(np.r_[runs[0], runs[1]]):
             result.note = "no Sobol' indices: the output did not vary in their design"
             continue
-        result.inert = {name for name, run in probes.items() if _unchanged(base[output], run[output])}
+        result.inert = {
+            name for name, run in probes.items() if _unchanged(base[output], run[output], scenario.model.noise)
+        }
         if settings.sensitivity.sobol:
             _estimate(result, np.array(runs), list(mixed))
     return found
@@ -66,12 +68,12 @@ def _probe(scenario: Scenario, first: dict[str, Array], second: dict[str, Array]
     return {name: np.broadcast_to(results[name], (count,)) * factor for name, factor in scenario.factors.items()}
 
 
-def _unchanged(before: Array, after: Array) -> bool:
+def _unchanged(before: Array, after: Array, noise: float) -> bool:
     """Equal but for rounding, as where an input cancels out."""
     before = before[: len(after)]
     with np.errstate(all="ignore"):
         return all(
-            ((after[:count] == before[:count]) | (np.abs(after[:count] / before[:count] - 1) <= 1e-11)).all()
+            ((after[:count] == before[:count]) | (np.abs(after[:count] / before[:count] - 1) <= noise)).all()
             for count in (16, len(after))
         )
 

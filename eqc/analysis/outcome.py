@@ -7,9 +7,10 @@ import numpy as np
 
 from eqc import units
 from eqc.analysis import bands, screening
+from eqc.analysis.agreement import agreement
 from eqc.analysis.percentiles import checkpoints, moments, quantiles, standard_errors
 from eqc.analysis.ranks import Ranks, ranks
-from eqc.analysis.sensitivity import sensitivity
+from eqc.analysis.sensitivity import overall, sensitivity
 from eqc.analysis.simulation import Sample, is_constant, simulate
 from eqc.analysis.tables import Row
 from eqc.arrays import Array
@@ -79,6 +80,8 @@ def analyse(scenario: Scenario, settings: Settings, keep_sample: bool) -> Outcom
         rows["morris"] = list(screening.morris(scenario, settings.seed))
     if settings.sensitivity.swing:
         rows["swing"] = list(screening.swing(scenario))
+    rows["agreement"] = list(agreement(scenario, sample))
+    rows["ranking"] = overall(rows["sensitivity"]) if scenario.model.ranked_overall else []
     outcome.curves = bands.bands(scenario, sample, tables=True)
     rows |= {curves.name: list(bands.rows(curves)) for curves in outcome.curves}
     if rows["exceedance"] and "water" in sample.inputs:

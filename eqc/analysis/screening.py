@@ -29,7 +29,7 @@ def swing(scenario: Scenario) -> Iterator[Row]:
                 "at_low": low,
                 "at_median": middle,
                 "at_high": high,
-                "swing": 0.0 if np.isclose(high, low, rtol=1e-11, atol=0) else abs(high - low),
+                "swing": 0.0 if np.isclose(high, low, rtol=scenario.model.noise, atol=0) else abs(high - low),
                 "note": "moved alone, although it is correlated with others" if name in linked else "",
             }
 
@@ -60,5 +60,5 @@ def morris(scenario: Scenario, seed: int) -> Iterator[Row]:
             continue
         found = analysis.analyze(problem, grid, values, seed=salib_seed)
         for index, row in enumerate(rows):
-            real = found["mu_star"][index] > 1e-11 * np.abs(values).max()
+            real = found["mu_star"][index] > scenario.model.noise * np.abs(values).max()
             yield row | {key: float(found[key][index]) * real for key in ("mu", "mu_star", "sigma", "mu_star_conf")}

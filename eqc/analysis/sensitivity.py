@@ -83,3 +83,16 @@ def _rows(
             note = "; ".join(filter(None, ("correlated or joint inputs, as a group", design.note)))
             rows.append({"parameter": " + ".join(group), **values, "note": note})
     return rows
+
+
+def overall(rows: list[Row]) -> list[Row]:
+    """Each input's total Sobol' index across all outputs: its mean, and its largest with that output."""
+    totals: dict[str, dict[str, float]] = {}
+    for row in rows:
+        if "sobol_total" in row:
+            totals.setdefault(row["parameter"], {})[row["output"]] = row["sobol_total"]
+    ranking: list[Row] = []
+    for name, found in totals.items():
+        top, mean = max(found, key=found.__getitem__), np.mean(list(found.values()))
+        ranking.append({"parameter": name, "mean_total": mean, "max_total": found[top], "output": top if mean else ""})
+    return sorted(ranking, key=lambda row: -row["mean_total"])

@@ -39,14 +39,9 @@ def run(
     with progress_bar("Running") as advance:
         finished = run_study(loaded, advance)
     result = Result(finished)
-    views = [
-        *run_views.overview(finished, 15),
-        run_views.criteria(finished, [5, 50, 95]),
-        run_views.top_drivers(finished),
-    ]
     save(result, out, tables_only)
     terminal.say(loaded.title, "bold")
-    for view in views:
+    for view in run_views.main_views(finished, [5, 50, 95], 15):
         terminal.show(view)
     conclude(result, out, tables_only)
 

@@ -70,6 +70,8 @@ class Output:
     """A criterion for the mean of a water series, not for each moment of it."""
     unbounded: bool = False
     """`inf` is an answer: the level is never reached."""
+    starts_from: str | None = None
+    """For a state: the input that is its value at time 0."""
 
     @property
     def leads(self) -> bool:
@@ -205,6 +207,10 @@ class Model:
     """The same model, declared in the units that a scenario gives."""
     stepped: bool = False
     """It steps through time even under constant inputs, so that sensitivity designs are kept small."""
+    noise: float = 1e-11
+    """A relative change in an output that is this small is rounding, or the solver's, and no effect of an input."""
+    ranked_overall: bool = False
+    """Reports rank its inputs across all outputs."""
 
     def outputs_for(self, setup: Setup) -> Sequence[Output]:
         return self.outputs(setup) if callable(self.outputs) else self.outputs

@@ -97,6 +97,11 @@ class Series:
         return self.scale * self.record.mean
 
 
+def parts(value: Array | Series) -> tuple[Record | None, Array]:
+    """The record, if there is one, and the level that multiplies it."""
+    return (value.record, value.scale) if isinstance(value, Series) else (None, value)
+
+
 def simplest(value: Array | Series) -> Array | Series:
     """A series that never changes as the constant that it is, so that closed forms can serve."""
     return value.scale * value.record.values[0] if isinstance(value, Series) and value.record.flat else value

@@ -4,7 +4,7 @@ from eqc.models import survival
 from eqc.models.declaration import NOT_NEGATIVE, Choice, Input, Inputs, Model, Output
 from eqc.models.kinetics.animal import Animal
 
-TISSUE = Output("tissue", "µg/g", "tissue level")
+TISSUE = Output("tissue", "µg/g", "tissue level", starts_from="initial")
 JMAX = Input("jmax", "µg/g/d", "highest influx", optional=True)
 K_METAL = Input("k_metal", "L/µg", "affinity of the uptake sites for the metal", optional=True)
 BODY = [

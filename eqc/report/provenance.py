@@ -44,9 +44,7 @@ def record(kind: str, files: Files, seed: int, warnings: list[str], **details: A
 
 
 def resolved(study: Study) -> dict[str, Any]:
-    keys = study.keys.model_dump(
-        mode="json", exclude={"parameters", "scenarios", "options", "formulas", "observed", "fit"}
-    )
+    keys = study.keys.model_dump(mode="json", exclude={"parameters", "scenarios", "options", "formulas", "fit"})
     scenarios = {
         entry.name: {name: _parameter(item) for name, item in sorted(entry.parameters.items()) if item}
         for entry in study.entries
@@ -54,7 +52,7 @@ def resolved(study: Study) -> dict[str, Any]:
     options = {
         name: value.model_dump() if hasattr(value, "model_dump") else value for name, value in study.options.items()
     }
-    extras = {"formulas": study.keys.formulas, "observed": study.keys.observed, "fit": study.keys.fit}
+    extras = {"formulas": study.keys.formulas, "fit": study.keys.fit}
     return {**keys, "title": study.title, "options": options, **extras, "scenarios": scenarios}
 
 

@@ -141,6 +141,27 @@ def top_drivers(run: Run, outputs: int = 3) -> View:
     return View("Top drivers", headers, rows, len(headers))
 
 
+def agreement(run: Run) -> View:
+    rows = [
+        [
+            name,
+            row["output"],
+            str(row["observations"]),
+            f"{row['within_twofold']:.0%}",
+            rough(row["nse"], 2),
+            rough(row["nrmse"], 2),
+        ]
+        for name in run.detailed
+        for row in run.outcomes[name].rows["agreement"]
+    ]
+    headers = ["Scenario", "Measured", "Number", "Within a factor of 2", "NSE", "NRMSE"]
+    return View("Agreement of the median with measurements after time 0", headers, rows, 2)
+
+
+def main_views(run: Run, percentiles: list[float], most: int) -> list[View]:
+    return [*overview(run, most), criteria(run, percentiles), top_drivers(run), agreement(run)]
+
+
 def fitted(run: Run) -> View:
     rows = [
         [

@@ -21,6 +21,7 @@ _FORMS = {
     "unbounded": "0.00%",
     "contribution": "0.0",
     "draws": "#,##0",
+    "within_twofold": "0%",
 }
 _FORMS |= dict.fromkeys(("spearman", "prcc", "sobol_first", "sobol_total"), "0.000")
 _FORMS |= {f"sobol_{order}_{end}": "0.000" for order in ("first", "total") for end in ("low", "high")}

@@ -12,9 +12,10 @@ from eqc.errors import EqcError, Problems
 from eqc.models.declaration import NOT_NEGATIVE, Input, Model, Setup
 from eqc.sampling.correlation import Correlations
 from eqc.sampling.sampler import Sampler
+from eqc.study.observations import observable, observe
 from eqc.study.parameters import Layer, Parameter
 from eqc.study.scenario import Scenario, scale_of
-from eqc.study.series import Origin, Recording, check_range, origins, to_record
+from eqc.study.series import Recording, check_range, origins, to_record
 
 _WORTH_A_WARNING = 0.001
 
@@ -68,10 +69,12 @@ def bind(
     parameters: Mapping[str, Parameter],
     notes: list[str],
     problems: Problems,
-) -> tuple[Scenario, dict[str, Origin]]:
-    """The scenario with independent inputs and no outputs yet, and when each of its series starts."""
+) -> Scenario:
+    """The scenario with independent inputs and no outputs yet."""
     scenario = Scenario(name, model, setup, Sampler({}), {}, {}, {}, {})
-    recordings = {key: item.value for key, item in parameters.items() if isinstance(item.value, Recording)}
+    recordings = {
+        key: item.value for key, item in parameters.items() if isinstance(item.value, Recording) and key in setup.series
+    }
     starts = origins(recordings, treatment, notes)
     values: dict[str, Uncertain] = {}
     for declared in model.inputs:
@@ -95,8 +98,14 @@ def bind(
                 value, factor = parameter.scale or Constant(1), 1
             values[declared.name] = within_range(value.scaled(factor), declared, notes)
             scenario.sampled[declared.name], scenario.kinds[declared.name] = declared, parameter.kind
+    for key, state in observable(model).items():
+        if key in parameters:
+            with problems.caught(parameters[key].place):
+                if observed := observe(parameters[key], state, treatment, starts):
+                    scenario.observed[state.name] = observed
+                notes += getattr(parameters[key].value, "notes", [])
     scenario.sampler = Sampler(values)
-    return scenario, starts
+    return scenario
 
 
 def correlate(scenario: Scenario, correlations: Correlations, notes: list[str]) -> None:

@@ -50,7 +50,9 @@ def gather(
     sites = read_sites(source, keys.sites, known, problems) if keys.sites else Layers()
     for registry_layers in registries:
         for name, place in registry_layers.places.items():
-            if name not in known:
+            if name not in known and not model.inputs:
+                source.notes.append(f"{place}: no formula uses {shown(name)}.")
+            elif name not in known:
                 problems.add(f"{place}: {_unknown(name, known)}")
     if any(not name.strip() or name != name.strip() for name in own.own):
         problems.add(f"{source.place(('scenarios',))}: a scenario's name is empty, or has spaces around it. Mend it.")
@@ -86,7 +88,7 @@ def _layer(source: Source, given: Mapping[str, Any], key: Key, known: list[str],
             continue
         layer[name] = None
         with problems.caught():
-            layer[name] = from_study(value, source, (*key, name))
+            layer[name] = from_study(name, value, source, (*key, name))
     return layer
 
 
@@ -97,9 +99,11 @@ def _by_treatment(entry: Entry, scenarios: list[str]) -> Iterator[Entry]:
     if not split:
         yield entry
         return
+    split.sort(key=lambda recording: recording.measured)
     treatments = list(split[0].kept)
     for other in split[1:]:
-        if odd := sorted(set(treatments) ^ set(other.kept)):
+        # A treatment need not have been measured.
+        if odd := sorted(set(other.kept) - set(treatments) if other.measured else set(treatments) ^ set(other.kept)):
             raise EqcError(
                 f"{split[0].label} and {other.label} must have the same treatments. Only one has {listed(odd)}."
             )

@@ -6,16 +6,20 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from eqc import limits, models
+from eqc import limits, models, units
 from eqc.errors import EqcError, Problems, at, nearest, shown
 from eqc.models.declaration import Model, Setup
+from eqc.models.formulas import syntax
+from eqc.models.formulas.attaching import attach
+from eqc.models.formulas.syntax import Node
 from eqc.study import binding
 from eqc.study.gathering import Entry, gather
 from eqc.study.notes import grouped
+from eqc.study.observations import observable
 from eqc.study.parameters import Layer, Parameter
 from eqc.study.scenario import Scenario
 from eqc.study.schema import StudyKeys, explain, validate_the_rest
-from eqc.study.series import Origin, Recording
+from eqc.study.series import Recording
 from eqc.study.source import Source, StudyLike, open_source
 
 
@@ -27,8 +31,7 @@ class Study:
     options: dict[str, Any] = field(default_factory=dict)
     entries: list[Entry] = field(default_factory=list)
     scenarios: list[Scenario] = field(default_factory=list)
-    origins: dict[str, dict[str, Origin]] = field(default_factory=dict)
-    """By scenario, when each of its series starts."""
+    formulas: dict[str, Node] = field(default_factory=dict)
 
     @property
     def title(self) -> str:
@@ -72,13 +75,19 @@ def begin(source: Source, model: Model | None, overrides: Mapping[str, Any], pro
     if model is None:
         problems.raise_any()
     assert model is not None
-    return Study(source, keys, model, _options(source, keys, model, problems))
+    return Study(
+        source, keys, model, _options(source, keys, model, problems), formulas=_formulas(source, keys, model, problems)
+    )
 
 
 def complete(study: Study, last: Layer, problems: Problems) -> None:
     """The study's scenarios. `last` overrides what the study gives."""
     source, keys = study.source, study.keys
-    known = [item.name for item in study.model.inputs]
+    known = [*(item.name for item in study.model.inputs), *observable(study.model)]
+    known += [name for node in study.formulas.values() for name in node.names()]
+    if not study.model.inputs:
+        known += ["water", *keys.parameters, *(name for given in keys.scenarios.values() for name in given)]
+    known = list(dict.fromkeys(known))
     with problems.caught():
         study.entries = gather(source, keys, study.model, known, last, problems)
     lacking: dict[str, list[str]] = {}
@@ -87,7 +96,7 @@ def complete(study: Study, last: Layer, problems: Problems) -> None:
             study.scenarios.append(_scenario(study, entry, lacking.setdefault(entry.name, []), problems))
     for problem in grouped(lacking):
         problems.add(f"{source.place()}: {problem}")
-    if study.scenarios:
+    if study.scenarios and not (study.formulas and problems):
         _check_names(study, known, problems)
 
 
@@ -108,17 +117,51 @@ def _options(source: Source, keys: StudyKeys, model: Model, problems: Problems) 
     return options
 
 
+def _formulas(source: Source, keys: StudyKeys, model: Model, problems: Problems) -> dict[str, Node]:
+    with at(source.place(("formulas",))):
+        limits.within(len(keys.formulas), limits.OUTPUTS, "formulas", "Split the study.")
+    if not keys.formulas and not model.outputs:
+        problems.add(
+            f'{source.place()}: there are no formulas. Add a [formulas] table, with lines like criterion = "a / b".'
+        )
+    formulas = {}
+    for name, text in keys.formulas.items():
+        with problems.caught(source.place(("formulas", name))):
+            syntax.check_name(name)
+            formulas[name] = syntax.parse(str(text))
+    if len(formulas) < len(keys.formulas):
+        # The names that a broken formula uses are unknown, so further checks would mislead.
+        problems.raise_any()
+    return formulas
+
+
+def _model_for(study: Study, entry: Entry, setup: Setup) -> Model:
+    """The study's model in this scenario's units, with the formulas."""
+    model = study.model.in_units(setup.given) if study.model.in_units else study.model
+    if not study.formulas or not all(entry.parameters.values()):
+        return model
+    for name, item in entry.parameters.items():
+        with at(item.place if item else name):
+            syntax.check_name(name)
+    for name, unit in study.keys.units.items():
+        with at(study.source.place(("units", name))):
+            units.parse(unit)
+    return attach(model, study.formulas, setup, study.keys.units, lambda name: study.source.place(("formulas", name)))
+
+
 def _scenario(study: Study, entry: Entry, lacking: list[str], problems: Problems) -> Scenario:
     source, keys = study.source, study.keys
     parameters: dict[str, Parameter] = {name: item for name, item in entry.parameters.items() if item}
-    given = {name: item.unit if item else "" for name, item in entry.parameters.items()}
-    series = frozenset(name for name, item in parameters.items() if isinstance(item.value, Recording))
+    measured = observable(study.model)
+    given = {name: item.unit if item else "" for name, item in entry.parameters.items() if name not in measured}
+    series = frozenset(name for name in given if name in parameters and isinstance(parameters[name].value, Recording))
     setup = Setup(given, series, study.options)
-    model = study.model.in_units(given) if study.model.in_units else study.model
-    lacking += binding.lacking(model, setup)
-    scenario, study.origins[entry.name] = binding.bind(
-        entry.name, entry.treatment, model, setup, parameters, entry.notes, problems
-    )
+    lacking += binding.lacking(study.model, setup)
+    exposure = next((item.name for item in study.model.inputs if item.series == "holds"), "")
+    if len(given) < len(entry.parameters) and exposure not in given:
+        lacking.append(f"{exposure} is missing: measurements need an exposure to be compared with. Give it.")
+    model = _model_for(study, entry, setup)
+    scenario = binding.bind(entry.name, entry.treatment, model, setup, parameters, entry.notes, problems)
     if keys.fit is None:
         entry.notes += binding.held_too_long(scenario, parameters, entry.treatment, max(study.options.get("days", [0])))
     with problems.caught(source.place(("correlations",))):

@@ -17,6 +17,9 @@ from eqc.study.series import Recording, read_recording
 from eqc.study.source import Source
 from eqc.tables.read import Files
 
+OBSERVED = "observed_"
+"""A parameter with this prefix holds measurements of a state, and is no input."""
+
 
 @dataclass(frozen=True, eq=False)
 class Parameter:
@@ -41,7 +44,7 @@ class Parameter:
     @property
     def series_keys(self) -> dict[str, str]:
         """What a series has beside its readings, as a study would give it."""
-        if not isinstance(self.value, Recording):
+        if not isinstance(self.value, Recording) or self.value.measured:
             return {}
         return {
             "scale": notation.write(self.scale) if self.scale else "",
@@ -54,7 +57,7 @@ Layer = dict[str, Parameter | None]
 """Parameters by name. None stands for one that could not be read, so that it is not also reported missing."""
 
 
-def from_study(given: Any, source: Source, key: Key) -> Parameter:
+def from_study(name: str, given: Any, source: Source, key: Key) -> Parameter:
     place = source.place(key)
     if not isinstance(given, Mapping):
         with at(place):
@@ -69,7 +72,7 @@ def from_study(given: Any, source: Source, key: Key) -> Parameter:
         if isinstance(keys, Draws):
             parameter = from_draws(source.files, source.locate(keys.draws), keys, place)
         elif isinstance(keys, SeriesKeys):
-            parameter = from_series(source.files, source.locate(keys.file), keys, place)
+            parameter = from_series(name, source.files, source.locate(keys.file), keys, place)
         else:
             parameter = from_notation(keys.value, keys.unit, place)
     return replace(parameter, kind=keys.kind, source=keys.source)
@@ -109,8 +112,8 @@ def from_draws(files: Files, path: Path, keys: Draws, place: str) -> Parameter:
     return Parameter(Empirical(values, identity, table.names[column]), table.unit(column, keys.unit), place)
 
 
-def from_series(files: Files, path: Path, keys: SeriesKeys, place: str) -> Parameter:
-    recording, unit = read_recording(files, path, keys)
+def from_series(name: str, files: Files, path: Path, keys: SeriesKeys, place: str) -> Parameter:
+    recording, unit = read_recording(files, path, keys, measured=name.startswith(OBSERVED))
     if keys.scale in (None, ""):
         return Parameter(recording, unit, place)
     with at("scale"):

@@ -51,6 +51,7 @@ def read_registry(files: Files, path: Path, keys: File, known: Iterable[str], pr
     for row, written in enumerate(names):
         cells = {column: texts[row] for column, texts in columns.items()}
         name, scenario = spelling.get(written.lower(), written), cells["scenario"]
+        cells["parameter"] = name
         place = f"{table.place(row, value_column)} ({', '.join(filter(None, (shown(name), shown(scenario))))})"
         if not name:
             problems.add(f"{table.place(row)}: the parameter's name is missing. Add it, or delete the row.")
@@ -85,7 +86,9 @@ def _registry_row(files: Files, path: Path, table: Table, row: int, cells: dict[
         if found[1].lower() == "draws":
             parameter = from_draws(files, target, validate(Draws, {"draws": found[2], **given}, _last), place)
         else:
-            parameter = from_series(files, target, validate(SeriesKeys, {"file": found[2], **given}, _last), place)
+            parameter = from_series(
+                cells["parameter"], files, target, validate(SeriesKeys, {"file": found[2], **given}, _last), place
+            )
     return replace(parameter, kind=kind, source=cells["source"])  # type: ignore[arg-type]
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from eqc.arrays import Array
+from eqc.arrays import Array, Indices
 from eqc.errors import EqcError, listed
 from eqc.models.declaration import Input, Inputs, Model, Output, Results, Setup
 from eqc.models.series import Record, Series
@@ -27,6 +27,19 @@ class Observed:
 
     times: Array
     values: Array
+    places: list[str]
+    replicates: list[str]
+
+    def by_replicate(self) -> list[Indices]:
+        labels = np.array(self.replicates)
+        return [np.flatnonzero(labels == label) for label in dict.fromkeys(self.replicates)]
+
+    def levels(self, state: str | None) -> Array:
+        """The values as the state has them: counts of survivors become fractions."""
+        levels = self.values.copy()
+        for rows in self.by_replicate() if state == "survival" else ():
+            levels[rows] /= self.values[rows[0]]
+        return levels
 
 
 @dataclass(eq=False)

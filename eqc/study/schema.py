@@ -141,7 +141,6 @@ class StudyKeys(Settings):
     options: dict[str, Any] = {}
     units: dict[str, str] = {}
     formulas: dict[str, Any] = {}
-    observed: dict[str, Any] = {}
     fit: dict[str, Any] | None = None
 
     @property

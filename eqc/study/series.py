@@ -45,6 +45,8 @@ class Recording:
     raw: Column
     interpolation: str
     max_gap: float | None
+    measured: bool
+    """These are measurements: they may repeat and come in any order, and nothing is interpolated between them."""
     kept: dict[str, Indices] = field(default_factory=dict)
     """By treatment, the rows that hold its readings, in order of time."""
     notes: list[str] = field(default_factory=list)
@@ -81,14 +83,23 @@ def read_column(files: Files, path: Path, keys: TimedColumn) -> tuple[Column, st
     return column, table.unit(index, keys.unit)
 
 
-def read_recording(files: Files, path: Path, keys: SeriesKeys) -> tuple[Recording, str]:
+def read_recording(files: Files, path: Path, keys: SeriesKeys, measured: bool) -> tuple[Recording, str]:
     raw, unit = read_column(files, path, keys)
-    recording, problems = Recording(raw, keys.interpolation, keys.max_gap), Problems()
+    recording, problems = Recording(raw, keys.interpolation, keys.max_gap, measured), Problems()
     with problems.caught():
         refuse_sentinels(raw)
     for treatment in dict.fromkeys(raw.treatments):
-        with problems.caught():
-            recording.kept[treatment] = _without_gaps(recording, _in_order(raw, raw.rows(treatment)), treatment)
+        rows = raw.rows(treatment)
+        if not measured:
+            with problems.caught():
+                recording.kept[treatment] = _without_gaps(recording, _in_order(raw, rows), treatment)
+        elif len(filled := rows[~np.isnan(raw.values[rows])]):
+            recording.kept[treatment] = filled
+    if measured and len(blank := np.flatnonzero(np.isnan(raw.values))):
+        numbers = listed(raw.table.row_numbers[row] for row in blank)
+        recording.notes.append(f"{recording.label} ({recording.column}): blank cells were left out: row {numbers}.")
+    if measured and not recording.kept:
+        problems.add(f"{recording.label} ({recording.column}): the column has no measurements. Check its name.")
     problems.raise_any()
     return recording, unit
 

@@ -81,7 +81,12 @@ def read_times(table: Table, name: str | None, unit: str | None, besides: int) -
 
 
 def _unit_in(table: Table, column: int) -> str:
-    for text in (table.units[column], key(table.names[column]).removeprefix("time_")):
+    """The unit of time in a header: `hour`, `time_h`, `time (d)`."""
+    name = key(table.names[column])
+    for text in (
+        table.units[column],
+        name.removeprefix("time_") if name.startswith("time_") or name in _UNIT_NAMES else "",
+    ):
         if units.is_unit(text) and units.convertible(units.parse(text), units.parse("d")):
             return text
     return ""

@@ -1,1 +1,1 @@
-"""One compartment through time, and the hazard that follows from it. The time-course models and the fits share this."""
+"""Stepping through time and root finding, which the time-course models and the fits share."""

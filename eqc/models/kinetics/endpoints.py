@@ -9,7 +9,7 @@ from eqc.models.kinetics import constant
 from eqc.models.kinetics.animal import Animal
 from eqc.models.kinetics.roots import solve
 from eqc.models.kinetics.stepping import Mode, Stepper
-from eqc.models.series import Series, simplest
+from eqc.models.series import Series, parts, simplest
 
 _TOLERANCE = 3e-5
 """On the solver's last step. The error left after that step is a small fraction of it."""
@@ -26,7 +26,7 @@ def course(
     """Tissue, and the hazard or the highest tissue so far over `cit`, each as draws × rising `times`."""
     water = simplest(water)
     if animal.salinity or isinstance(water, Series):
-        record, level = (water.record, water.scale) if isinstance(water, Series) else (None, water)
+        record, level = parts(water)
         tissue, found, _ = Stepper(animal, record, times)(mode, level, initial)
         return tissue, found
     influx, at = constant.influx_from(animal, water), times[:, None]
@@ -34,6 +34,11 @@ def course(
     if mode == "hazard":
         return tissue.T, (animal.kk * constant.excess(influx, animal.rate, animal.cit, initial, at)[0]).T
     return tissue.T, (np.maximum(tissue, initial) / animal.cit).T
+
+
+def accumulated(rate: Array, source: Array | Series, times: Array) -> Array:
+    """What a clean compartment holds, as draws × `times`, if `source` flows in and it loses at `rate`."""
+    return course(Animal(np.ones_like(rate), rate), source, 0.0, times, "tissue")[0]
 
 
 def _typical(animal: Animal, start: float, end: float) -> Animal:

@@ -15,7 +15,7 @@ from eqc.threads import spread
 Mode = Literal["tissue", "hazard", "peak"]
 _RESISTANCE_STEP = 0.25
 """The most that ln(resistance) changes in a step. Simpson's rule is then good to about 1e-5 at worst."""
-_UNALIGNED_STEP = 0.25
+_UNALIGNED_STEP = 0.125
 """The most that salinity changes in a step that may have a bend inside it."""
 _GAIN, _SATURATION, _RESISTANCE, _RATE, _TISSUE = 0, 1, 2, 6, 11
 _DRAW_STEPS_A_TASK = 2 * 10**6

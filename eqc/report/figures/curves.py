@@ -14,20 +14,34 @@ from eqc.study.scenario import Observed
 
 def curves(by_scenario: Mapping[str, Curves], observed: Mapping[str, tuple[Observed, str]]) -> Figure:
     """A panel for each scenario. `observed` gives some of them measurements, and a remark for the title."""
-    figure, axes = panels(len(by_scenario), 2.6 + 0.8 * any(item.beneath for item in by_scenario.values()))
-    for ax, (scenario, item) in zip(axes, by_scenario.items(), strict=True):
+    beneath = any(item.beneath for item in by_scenario.values())
+    figure, whole = panels(len(by_scenario), 2.6 + beneath)
+    axes, lower = zip(*(_split(ax) if beneath else (ax, ax) for ax in whole), strict=True)
+    for ax, lowest, (scenario, item) in zip(axes, lower, by_scenario.items(), strict=True):
         title = label(scenario, width=28) if len(by_scenario) > 1 else ""
         if scenario in observed:
             points, remark = observed[scenario]
-            ax.plot(points.times, points.values, "o", color="black", markersize=3, label="observed", zorder=5)
+            ax.plot(
+                points.times, points.levels(item.state), "o", color="black", markersize=3, label="observed", zorder=5
+            )
             title = f"{title}\n{remark}".strip()
-        _panel(ax, item, narrow=len(by_scenario) > 2)
+        _panel(ax, lowest, item, narrow=len(by_scenario) > 2)
         ax.set_title(title)
-    legend(figure, axes, across=5)
+    if observed or any(len(item.lines) + len(item.marks) > 1 for item in by_scenario.values()):
+        legend(figure, axes, across=5)
     return figure
 
 
-def _panel(ax: Axes, item: Curves, narrow: bool) -> None:
+def _split(ax: Axes) -> tuple[Axes, Axes]:
+    """A panel with a low one under it, in place of `ax`."""
+    place = ax.get_subplotspec()
+    assert place
+    ax.remove()
+    upper, lower = place.subgridspec(2, 1, height_ratios=(3, 1), hspace=0.02).subplots(sharex=True)  # type: ignore[misc]
+    return upper, lower
+
+
+def _panel(ax: Axes, lowest: Axes, item: Curves, narrow: bool) -> None:
     values = np.array(list(item.lines.values()))
     finite, medians = values[np.isfinite(values)], values[:, 1][np.isfinite(values[:, 1])]
     log = item.y.log and len(finite) > 0 and finite.min() > 0
@@ -35,7 +49,7 @@ def _panel(ax: Axes, item: Curves, narrow: bool) -> None:
     top = min(finite.max(), medians.max() * 5) * 1.3 if len(medians) else np.max(finite, initial=1) * 5
     if item.stacked:
         ax.stackplot(item.at, values[:, 1], labels=list(item.lines), colors=COLOURS, linewidth=0.4, edgecolor="white")
-    for index, (name, (low, middle, high)) in enumerate({}.items() if item.stacked else item.lines.items()):
+    for index, (name, (low, middle, high)) in enumerate(() if item.stacked else item.lines.items()):
         ax.plot(
             item.at,
             np.where(np.isinf(middle), np.nan, middle),
@@ -64,13 +78,10 @@ def _panel(ax: Axes, item: Curves, narrow: bool) -> None:
     ax.set_ylabel(label(capital(item.y.label), item.y.unit, 30))
     ax.margins(x=0.02)
     scale(ax.yaxis, log)
-    lowest = ax
     if item.beneath:
         axis, times, record = item.beneath
-        lowest = ax.inset_axes((0, -0.45, 1, 0.36), sharex=ax)
         lowest.plot(times, record, color=GREY, linewidth=0.7)
         lowest.set_ylabel(label(capital(axis.label), axis.unit, 12))
         scale(lowest.yaxis, log=False, narrow=True)
-        ax.tick_params(labelbottom=False)
     lowest.set_xlabel(label(item.x.label, item.x.unit))
     scale(lowest.xaxis, item.x.log, narrow)

@@ -21,7 +21,7 @@ _BOX = "Boxes span the 25th to 75th percentiles, with the median; whiskers reach
 def gallery(run: Run) -> list[Picture]:
     outputs, names = run.leading[:_MOST_OUTPUTS], run.detailed
     many = run.ranked[:_MOST_BOXES] if len(run.outcomes) > len(names) else names
-    found = [*model_curves(run, names)]
+    found = [*model_curves(run, names), *ranking(run, names)]
     for kind, scenarios in ((water, many), (tornadoes, names), (boxes, many)):
         found += [picture for output in outputs for picture in kind(run, scenarios, output)]
     return [
@@ -120,5 +120,16 @@ def model_curves(run: Run, names: list[str]) -> Iterator[Picture]:
 
 
 def _agreement(run: Run, name: str, state: str) -> str:
-    row = next(row for row in run.outcomes[name].rows["agreement"] if row["output"] == state)
-    return f"{row['within_twofold']:.0%} within a factor of 2"
+    rows = [row for row in run.outcomes[name].rows["agreement"] if row["output"] == state]
+    return f"{rows[0]['within_twofold']:.0%} within a factor of 2" if rows else ""
+
+
+def ranking(run: Run, names: list[str]) -> Iterator[Picture]:
+    bars = {
+        name: {row["parameter"]: row["mean_total"] for row in rows}
+        for name in names
+        if (rows := run.outcomes[name].rows["ranking"])
+    }
+    if bars:
+        caption = "The inputs ranked across all outputs, by their mean total Sobol' index."
+        yield Picture("ranking", caption + _part(run, names), partial(tornado.ranking, bars))

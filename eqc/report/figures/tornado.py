@@ -43,3 +43,13 @@ def tornado(bars: Mapping[str, Mapping[str, float]], output: str) -> Figure:
         )
         ax.set_xlabel(label(f"Rank correlation with {output}", width=30))
     return figure
+
+
+def ranking(bars: Mapping[str, Mapping[str, float]]) -> Figure:
+    """A panel for each scenario, of indices that are already in order."""
+    figure, axes = panels(len(bars), 1.0 + 0.2 * min(max(map(len, bars.values())), 25))
+    for ax, (title, indices) in zip(axes, bars.items(), strict=True):
+        names = list(indices)[:25]
+        sns.barplot(x=[indices[name] for name in names], y=names, color=BLUE, errorbar=None, saturation=1, ax=ax)
+        ax.set(xlabel="Mean total Sobol' index", title=label(title, width=28))
+    return figure

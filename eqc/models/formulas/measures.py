@@ -1,0 +1,95 @@
+"""The units of the values inside a formula."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+
+from eqc import units
+from eqc.errors import EqcError
+from eqc.units import Dimensions, combine
+
+_USUAL = ("µg/L", "µmol/L", "d", "1/d", "L/kg", "L/g/d", "L/µg", "µg/d")
+
+
+@dataclass(frozen=True)
+class Measure:
+    size: float = 1.0
+    dimensions: Dimensions = ()
+    basis: Dimensions = ()
+    trace: float = 0
+    """The net power of milligrams and smaller masses. It tells µg/g, a level, from mg/L over µg/L, a pure number."""
+    text: str | None = ""
+    """The unit as it was written, for as long as arithmetic leaves it unchanged."""
+
+    @classmethod
+    def of(cls, text: str) -> "Measure":
+        unit = units.parse(text)
+        return cls(unit.size, unit.dimensions, unit.basis, unit.trace, unit.text)
+
+    @property
+    def ratio(self) -> int:
+        """1 for a mass ratio such as µg/g, −1 for its inverse, and otherwise 0."""
+        return 0 if "mass" in dict(self.dimensions) or abs(self.trace) < 1e-9 else int(math.copysign(1, self.trace))
+
+    @property
+    def pure(self) -> bool:
+        return not self.dimensions and not self.ratio
+
+    def times(self, other: "Measure", power: float = 1) -> "Measure":
+        dimensions = combine(self.dimensions, other.dimensions, power)
+        if abs(math.log10(self.size) + power * math.log10(other.size)) > 90 or any(abs(p) > 20 for _, p in dimensions):
+            raise EqcError("its units reach a power too large to mean anything. Check the exponents.")
+        text = self.text if other == PURE else other.text if self == PURE and power == 1 else None
+        basis = combine(self.basis, other.basis, power)
+        return Measure(self.size * other.size**power, dimensions, basis, self.trace + power * other.trace, text)
+
+    def factor_to(self, other: "Measure") -> float:
+        return float(f"{self.size / other.size:.15g}")
+
+    def clashes(self, other: "Measure") -> bool:
+        """One is per fresh weight and the other per dry weight."""
+        return bool(self.basis and other.basis and self.basis != other.basis)
+
+    def alike(self, other: "Measure") -> bool:
+        return self.dimensions == other.dimensions and self.ratio == other.ratio and not self.clashes(other)
+
+    @property
+    def name(self) -> str:
+        """The unit that a result is reported in unless the study asks for another."""
+        if self.pure:
+            return ""
+        if self.text:
+            return self.text
+        usual = (text for text in _USUAL if not self.ratio and units.parse(text).dimensions == self.dimensions)
+        text = next(usual, None) or self._composed()
+        for mark in ("dw", "fw"):
+            marked = re.sub(r"(/k?g)(?=/|$)", rf"\1 {mark}", text, count=1)
+            if marked != text and units.parse(marked).basis == self.basis:
+                return marked
+        return text
+
+    def _composed(self) -> str:
+        symbols = {"mass": "µg" if self.trace else "g", "time": "d", "amount": "mol", "temperature": "°C"}
+        symbols |= {"activity": "Bq", "charge": "eq", "conductance": "S", "length": "m"}
+        powers = {"µg": float(self.ratio), "g": -float(self.ratio)} if self.ratio else {}
+        for name, power in sorted(self.dimensions, key=lambda item: item[0] == "time"):
+            powers |= {"L": power / 3} if name == "length" and power % 3 == 0 else {symbols[name]: power}
+        above, below = (
+            [
+                symbol + (f"^{sign * power:.9f}".rstrip("0").rstrip(".") if sign * power != 1 else "")
+                for symbol, power in powers.items()
+                if sign * power > 0
+            ]
+            for sign in (1, -1)
+        )
+        return "/".join(["·".join(above) or "1", *below])
+
+    def per_dry_weight(self) -> "Measure":
+        """A built-in model's tissue is dry weight, although its units do not say so."""
+        return replace(self, basis=((units.DRY, -1),)) if re.search(r"/k?g(/d)?$", self.text or "") else self
+
+    def __str__(self) -> str:
+        return self.name or "a pure number"
+
+
+PURE = Measure()
