@@ -7,12 +7,14 @@ from eqc.errors import EqcError
 from eqc.version import __version__
 
 if TYPE_CHECKING:
+    from eqc.fits import Fit, fit_distribution, fit_dose_response, fit_factors, fit_model
     from eqc.laboratory import dgt_concentration, dissolved_concentration, growth_rate, newly_accumulated, tank_salinity
     from eqc.models.declaration import Input, Model, Output, Range
     from eqc.running import Result, check, run
 
 # Names load on first use, so that `eqc --help` starts without the numerical libraries.
 _HOMES = {
+    "eqc.fits": ("Fit", "fit_distribution", "fit_dose_response", "fit_factors", "fit_model"),
     "eqc.laboratory": (
         "dgt_concentration",
         "dissolved_concentration",
@@ -26,6 +28,7 @@ _HOMES = {
 
 __all__ = [
     "EqcError",
+    "Fit",
     "Input",
     "Model",
     "Output",
@@ -35,6 +38,10 @@ __all__ = [
     "check",
     "dgt_concentration",
     "dissolved_concentration",
+    "fit_distribution",
+    "fit_dose_response",
+    "fit_factors",
+    "fit_model",
     "growth_rate",
     "newly_accumulated",
     "run",

@@ -14,3 +14,9 @@ def registries() -> dict[str, Path]:
 def examples() -> dict[str, Path]:
     """Each example's study file, by name."""
     return {path.parent.name: path for path in sorted((_ROOT / "examples").glob("*/study.toml"))}
+
+
+def fit_examples() -> dict[str, Path]:
+    """Each example's data to fit, or study with a `[fit]` table, by the example's name."""
+    files = (path for name in ("data.csv", "fit.toml") for path in (_ROOT / "examples").glob(f"*/{name}"))
+    return {path.parent.name: path for path in sorted(files)}

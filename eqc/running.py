@@ -16,7 +16,7 @@ from eqc.report.deliverable import Deliverable
 from eqc.report.page import Page
 from eqc.report.view import Picture
 from eqc.study.loading import load
-from eqc.study.source import StudyLike
+from eqc.study.source import StudyLike, open_source
 from eqc.version import __version__
 
 if TYPE_CHECKING:
@@ -34,6 +34,11 @@ def run(study: StudyLike, *, draws: int | None = None, seed: int | None = None, 
 
 def check(study: StudyLike, *, model: Model | None = None) -> list[str]:
     """Check a study without running it. Returns its warnings, or raises `EqcError` with every problem."""
+    source = open_source(study)
+    if "fit" in source.data:
+        from eqc.fitting.model import setup
+
+        return setup.load(source, model, None).study.warnings
     return load(study, model).warnings
 
 

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from eqc.cli import studies
+from eqc.cli import fits, studies
 from eqc.errors import EqcError
 from eqc.version import __version__
 
@@ -24,6 +24,7 @@ app = typer.Typer(
 for command in (studies.run, studies.check, studies.new, studies.describe):
     app.command()(command)
 app.command("list")(studies.list_all)
+app.add_typer(fits.app, name="fit")
 
 
 def _version(asked: bool) -> None:

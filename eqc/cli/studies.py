@@ -80,7 +80,8 @@ def new(
 
     for path in copy_example(example, target):
         terminal.say(f"Wrote {path}")
-    terminal.say(f"Edit {target / 'study.toml'}, then: eqc run {target / 'study.toml'}")
+    if (target / "study.toml").exists():
+        terminal.say(f"Edit {target / 'study.toml'}, then: eqc run {target / 'study.toml'}")
 
 
 def describe(name: Annotated[str, typer.Argument(help="A model, registry or example.", metavar="NAME")]) -> None:

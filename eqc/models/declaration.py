@@ -50,6 +50,8 @@ class Input:
     """The input that converts it, if it is given per fresh weight."""
     mistaken_for: str | None = None
     """A pattern for the headers of columns that users pick by mistake."""
+    affinity_for: str | None = None
+    """It is the log10 of an affinity for this input, which tells a fit where to look for it."""
 
 
 @dataclass(frozen=True)
@@ -129,6 +131,10 @@ class Inputs:
 
 def subset(x: Inputs, draws: Any) -> Inputs:
     return Inputs({name: value[draws] for name, value in x._values.items()}, x.options)
+
+
+def without(x: Inputs, name: str) -> Inputs:
+    return Inputs({key: value for key, value in x._values.items() if key != name}, x.options)
 
 
 def changed(x: Inputs, **values: Any) -> Inputs:
@@ -214,6 +220,11 @@ class Model:
 
     def outputs_for(self, setup: Setup) -> Sequence[Output]:
         return self.outputs(setup) if callable(self.outputs) else self.outputs
+
+    @property
+    def exposure(self) -> Input:
+        """The input that drives a time course: the first that can be a series which does not repeat."""
+        return next(item for item in self.inputs if item.series == "holds")
 
     @property
     def fullest(self) -> Setup:

@@ -189,8 +189,8 @@ MODEL = Model(
     [
         Input("copper", "mol/L", "free copper activity", NOT_NEGATIVE, optional=True, series="holds"),
         Input("sodium", "mol/L", "free sodium activity", NOT_NEGATIVE, series="holds"),
-        Input("log_k_cu", "", "log10 of copper's affinity, in L/mol", Range(-30, 30)),
-        Input("log_k_na", "", "log10 of sodium's affinity, in L/mol", Range(-30, 30)),
+        Input("log_k_cu", "", "log10 of copper's affinity, in L/mol", Range(-30, 30), affinity_for="copper"),
+        Input("log_k_na", "", "log10 of sodium's affinity, in L/mol", Range(-30, 30), affinity_for="sodium"),
         *_CONSTANTS,
         *(
             Input(f"initial_{state.name}", state.unit, f"{state.name} at the start", NOT_NEGATIVE, default=0)

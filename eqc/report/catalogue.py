@@ -14,10 +14,12 @@ from eqc.report.view import View
 def catalogue() -> list[View]:
     registries = [[name, _registry_summary(path)] for name, path in bundled.registries().items()]
     examples = [[name, tomllib.loads(path.read_text("utf-8"))["title"]] for name, path in bundled.examples().items()]
+    fits = [_fit_example(name, path) for name, path in bundled.fit_examples().items()]
     return [
         View(
             "Models", ["Name", "What it gives"], [[name, model.summary] for name, model in models.built_in().items()], 2
         ),
+        View("Fits to try", ["Data", "Command"], fits, 2),
         View("Registries", ["Name", "Source"], registries, 2),
         View(
             "Examples",
@@ -27,6 +29,14 @@ def catalogue() -> list[View]:
             "Try: eqc describe NAME, eqc run EXAMPLE, eqc new EXAMPLE FOLDER",
         ),
     ]
+
+
+def _fit_example(name: str, path: Path) -> list[str]:
+    """A file of data starts with two lines of comment: what it is, and how to fit it."""
+    text = path.read_text("utf-8")
+    if path.suffix == ".toml":
+        return [tomllib.loads(text)["title"], f"eqc fit model {name}"]
+    return [line.removeprefix("# ") for line in text.splitlines()[:2]]
 
 
 def _registry_rows(path: Path) -> list[list[str]]:
@@ -39,7 +49,7 @@ def _registry_summary(path: Path) -> str:
 
 def describe(name: str) -> Iterator[str | View]:
     """Everything that has this name: an example and its registry often share one."""
-    known = [*models.built_in(), *bundled.registries(), *bundled.examples()]
+    known = [*models.built_in(), *bundled.registries(), *bundled.examples(), *bundled.fit_examples()]
     if name not in known:
         raise EqcError(f"There is no model, registry or example '{shown(name)}'. {nearest(name, known)}")
     model = models.built_in().get(name)
@@ -47,6 +57,8 @@ def describe(name: str) -> Iterator[str | View]:
         text = bundled.examples()[name].read_text("utf-8")
         model = models.named(tomllib.loads(text)["model"])
         yield f"Example {name}\n\n{text}"
+    if name in bundled.fit_examples():
+        yield f"Example fit {name}\n\n{bundled.fit_examples()[name].read_text('utf-8')}"
     if model:
         yield "\n\n".join(filter(None, (f"Model {model.name}: {model.summary}", model.source, model.equations)))
         yield from model_views(model)

@@ -40,7 +40,7 @@ class Deliverable(ABC):
     @abstractmethod
     def _write_workbook(self, path: Path) -> None: ...
 
-    def _texts(self) -> dict[str, str]:
+    def _attachments(self) -> dict[str, bytes]:
         """Further files to save, by name."""
         return {}
 
@@ -58,8 +58,9 @@ class Deliverable(ABC):
         def write(stage: Path) -> None:
             for name, table in self.tables.items():
                 write_csv(table, stage / f"{name}.csv")
-            for name, text in self._texts().items():
-                (stage / name).write_text(text, encoding="utf-8")
+            for name, content in self._attachments().items():
+                (stage / name).parent.mkdir(exist_ok=True)
+                (stage / name).write_bytes(content)
             if not tables_only:
                 self._write_workbook(stage / "results.xlsx")
                 self._write_page(stage / "report.html", stage / "figures")
@@ -78,7 +79,12 @@ class Deliverable(ABC):
 
         return fragment(self._page())
 
-    def __repr__(self) -> str:
+    def _words(self) -> str:
         page = self._page()
-        lines = [line for heading, paragraphs in page.answers for line in (heading, *paragraphs) if line]
-        return "\n".join([page.title, *lines, *(f"Warning: {warning}" for warning in self.warnings)])
+        lines = (
+            line for heading, paragraphs in page.answers for line in (heading and f"\n{heading}", *paragraphs) if line
+        )
+        return "\n".join([page.title, *lines])
+
+    def __repr__(self) -> str:
+        return "\n".join([self._words(), *(f"Warning: {warning}" for warning in self.warnings)])

@@ -7,7 +7,7 @@ from eqc.analysis import bands
 from eqc.analysis.indices import design_size
 from eqc.analysis.study_run import Run
 from eqc.analysis.tables import Row
-from eqc.report.digits import amount, number, percent, rough
+from eqc.digits import amount, number, percent, rough
 from eqc.report.view import View
 from eqc.sampling.uniforms import REPLICATES
 from eqc.study.gathering import DEFAULT

@@ -12,7 +12,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
-from eqc.report.digits import NOT_REACHED, decimals
+from eqc.digits import NOT_REACHED, decimals
 
 _HEADER_FONT, _HEADER_FILL = (
     Font(name="Calibri", size=11, bold=True, color="FFFFFF"),

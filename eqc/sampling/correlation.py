@@ -26,12 +26,20 @@ def blocks(correlations: Correlations) -> list[tuple[tuple[str, ...], Array]]:
     return [(group, _root(group, ranks[np.ix_(rows, rows)])) for group, rows in zip(groups, members, strict=True)]
 
 
+def mix(root: Array, scores: Array) -> Array:
+    """`root @ scores`, summed term by term: a matrix product's rounding may depend on the number of threads."""
+    return np.array([sum(weight * score for weight, score in zip(row, scores, strict=True)) for row in root])
+
+
 def correlate(points: Array, root: Array) -> Array:
-    scores = special.ndtri(points)
-    # Summed term by term, since a matrix product's rounding may depend on the number of threads.
-    mixed = np.array([sum(weight * score for weight, score in zip(row, scores, strict=True)) for row in root])
     # Above a score of 8.2 the probability rounds to 1.
-    return np.minimum(special.ndtr(mixed), 1 - 2**-53)
+    return np.minimum(special.ndtr(mix(root, special.ndtri(points))), 1 - 2**-53)
+
+
+def square_root(covariance: Array) -> Array:
+    """The symmetric one, which exists for a singular matrix too."""
+    values, vectors = np.linalg.eigh(covariance)
+    return (vectors * np.sqrt(np.where(values > _ROUNDING * values[-1], values, 0))) @ vectors.T
 
 
 def _pearson(ranks: Array) -> Array:
@@ -39,8 +47,7 @@ def _pearson(ranks: Array) -> Array:
 
 
 def _root(names: tuple[str, ...], ranks: Array) -> Array:
-    values, vectors = np.linalg.eigh(_pearson(ranks))
-    if values[0] < -_ROUNDING:
+    if np.linalg.eigvalsh(_pearson(ranks))[0] < -_ROUNDING:
         closest = _nearest_ranks(ranks)
         pairs = zip(*np.triu_indices(len(names), 1), strict=True)
         lines = [f"  {names[i]}, {names[j]}: {closest[i, j]:.3f} (given {ranks[i, j]:g})" for i, j in pairs]
@@ -48,7 +55,7 @@ def _root(names: tuple[str, ...], ranks: Array) -> Array:
             "these rank correlations cannot hold together (a pair that is not listed counts as 0). "
             "The nearest ones that can:\n" + "\n".join(lines)
         )
-    return (vectors * np.sqrt(np.where(values > _ROUNDING, values, 0))) @ vectors.T
+    return square_root(_pearson(ranks))
 
 
 def _nearest_ranks(ranks: Array) -> Array:

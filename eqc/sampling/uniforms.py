@@ -1,7 +1,7 @@
 """Points in the unit cube, in independent replicates so that their error can be measured."""
 
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from scipy.stats import qmc
@@ -10,8 +10,8 @@ from eqc.arrays import Array
 from eqc.threads import MANY, spread
 
 Method = Literal["sobol", "lhs", "random"]
-Stream = Literal["draws", "indices", "morris", "outer", "inner"]
-_STREAMS = ("draws", "indices", "morris", "outer", "inner")
+Stream = Literal["draws", "indices", "morris", "outer", "inner", "starts", "posterior", "bootstrap"]
+_STREAMS = get_args(Stream)
 
 REPLICATES = 16
 """Draw `i` belongs to replicate `i % REPLICATES`, so the first n draws of a long run are themselves a valid run."""

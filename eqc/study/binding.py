@@ -83,6 +83,9 @@ def bind(
                 values[declared.name], scenario.sampled[declared.name] = Constant(declared.default), declared
             continue
         parameter = parameters[declared.name]
+        if parameter.free:
+            values[declared.name], scenario.sampled[declared.name] = Constant(1), declared
+            continue
         with problems.caught(parameter.place):
             factor, value = _factor(scenario, declared, parameter, parameters), parameter.value
             if isinstance(value, Recording):
@@ -119,10 +122,10 @@ def correlate(scenario: Scenario, correlations: Correlations, notes: list[str]) 
 
 
 def held_too_long(
-    scenario: Scenario, parameters: Mapping[str, Parameter], treatment: str, horizon: float
+    scenario: Scenario, parameters: Mapping[str, Parameter | None], treatment: str, horizon: float
 ) -> Iterator[str]:
     for name, record in scenario.records.items():
-        recording = parameters[name].value
+        recording = getattr(parameters[name], "value", None)
         assert isinstance(recording, Recording)
         if not record.period and horizon - record.end > recording.usual_step(treatment) * (1 + 1e-9):
             yield f"the {name} series ends on day {record.end:.4g}; its last value is held until day {horizon:.4g}."

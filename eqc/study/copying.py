@@ -8,9 +8,10 @@ from eqc.errors import EqcError, nearest, shown
 
 
 def example_path(name: str) -> Path:
-    if name not in bundled.examples():
-        raise EqcError(f"There is no example '{shown(name)}'. {nearest(name, bundled.examples())}")
-    return bundled.examples()[name]
+    known = bundled.fit_examples() | bundled.examples()
+    if name not in known:
+        raise EqcError(f"There is no example '{shown(name)}'. {nearest(name, known)}")
+    return known[name]
 
 
 def copy_example(name: str, folder: Path) -> list[Path]:

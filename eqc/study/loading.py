@@ -157,8 +157,7 @@ def _scenario(study: Study, entry: Entry, lacking: list[str], problems: Problems
     series = frozenset(name for name in given if name in parameters and isinstance(parameters[name].value, Recording))
     setup = Setup(given, series, study.options)
     lacking += binding.lacking(study.model, setup)
-    exposure = next((item.name for item in study.model.inputs if item.series == "holds"), "")
-    if len(given) < len(entry.parameters) and exposure not in given:
+    if (len(given) < len(entry.parameters) or keys.fit) and (exposure := study.model.exposure.name) not in given:
         lacking.append(f"{exposure} is missing: measurements need an exposure to be compared with. Give it.")
     model = _model_for(study, entry, setup)
     scenario = binding.bind(entry.name, entry.treatment, model, setup, parameters, entry.notes, problems)

@@ -32,9 +32,13 @@ class Parameter:
     """A series' factor."""
     written: str = ""
     """The user's own notation, where it reads the same in any file."""
+    free: bool = False
+    """A fit will find its value, in the model's own unit."""
 
     @property
     def text(self) -> str:
+        if self.free:
+            return "free"
         if isinstance(self.value, Empirical):
             return f"draws({Path(self.value.file).name}, {self.value.column})"
         if isinstance(self.value, Recording):
@@ -48,8 +52,8 @@ class Parameter:
             return {}
         return {
             "scale": notation.write(self.scale) if self.scale else "",
-            "interpolation": self.value.interpolation,
-            "max_gap": f"{self.value.max_gap!r} d" if self.value.max_gap else "",
+            "interpolation": self.value.keys.interpolation,
+            "max_gap": f"{self.value.keys.max_gap!r} d" if self.value.keys.max_gap else "",
         }
 
 

@@ -16,7 +16,6 @@ from eqc.tables.read import Files
 from eqc.tables.table import Table
 from eqc.tables.times import TIME_NAMES, Times, read_times
 
-_SENTINELS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 65535)
 _LOGGER_ROWS = 200
 
 
@@ -43,8 +42,7 @@ class Column:
 @dataclass(eq=False)
 class Recording:
     raw: Column
-    interpolation: str
-    max_gap: float | None
+    keys: SeriesKeys
     measured: bool
     """These are measurements: they may repeat and come in any order, and nothing is interpolated between them."""
     kept: dict[str, Indices] = field(default_factory=dict)
@@ -85,9 +83,9 @@ def read_column(files: Files, path: Path, keys: TimedColumn) -> tuple[Column, st
 
 def read_recording(files: Files, path: Path, keys: SeriesKeys, measured: bool) -> tuple[Recording, str]:
     raw, unit = read_column(files, path, keys)
-    recording, problems = Recording(raw, keys.interpolation, keys.max_gap, measured), Problems()
+    recording, problems = Recording(raw, keys, measured), Problems()
     with problems.caught():
-        refuse_sentinels(raw)
+        raw.table.refuse_codes(raw.index, raw.values)
     for treatment in dict.fromkeys(raw.treatments):
         rows = raw.rows(treatment)
         if not measured:
@@ -102,17 +100,6 @@ def read_recording(files: Files, path: Path, keys: SeriesKeys, measured: bool) -
         problems.add(f"{recording.label} ({recording.column}): the column has no measurements. Check its name.")
     problems.raise_any()
     return recording, unit
-
-
-def refuse_sentinels(raw: Column) -> None:
-    suspect = np.isin(np.abs(raw.values), _SENTINELS) | np.isin(raw.values, (-99, -99.9, -99.99))
-    usual = np.nanmax(np.r_[0, np.abs(raw.values[~suspect])])
-    rows = np.flatnonzero(suspect & ((raw.values < 0) | ((raw.values > 5 * usual) & (usual > 0))))
-    if len(rows):
-        raise EqcError(
-            f"{raw.place(rows[0])}: {raw.values[rows[0]]:g} looks like a code for a missing reading"
-            f"{_others(raw, rows)}. Empty those cells."
-        )
 
 
 def _others(raw: Column, rows: Indices) -> str:
@@ -168,7 +155,7 @@ def _without_gaps(recording: Recording, rows: Indices, treatment: str) -> Indice
     spans = np.diff(days[filled])
     gaps = np.flatnonzero((np.diff(filled) > 1) | (logger & (spans > 1.5 * step)))
     if len(gaps):
-        longest, allowed = gaps[np.argmax(spans[gaps])], recording.max_gap or max(1, 5 * step)
+        longest, allowed = gaps[np.argmax(spans[gaps])], recording.keys.max_gap or max(1, 5 * step)
         dates = " to ".join(raw.times.show(ticks[filled[longest + side]]) for side in (0, 1))
         if spans[longest] > allowed * (1 + 1e-9):
             raise EqcError(
@@ -230,7 +217,7 @@ def to_record(recording: Recording, treatment: str, origin: Origin, factor: floa
         raise EqcError(
             f"{recording.label} ends before exposure starts, at {origin.times.show(origin.tick)}. Check the dates."
         )
-    if recording.interpolation == "step":
+    if recording.keys.interpolation == "step":
         closing = times[0] + period * (1 - 1e-12) if period else times[-1]
         times, values = np.r_[np.repeat(times, 2)[1:], closing], np.repeat(values, 2)
     return Record(times, values, period)

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import itertools
 import re
 import zipfile
 import zlib
@@ -74,13 +75,23 @@ def _refuse_open_quote(text: str, rows: list[list[Cell]], delimiter: str) -> Non
                 raise EqcError(f"row {number} opens a quotation mark and does not close it. Add the closing one.")
 
 
+def _first_rows(sample: str, delimiter: str) -> list[list[str]]:
+    try:
+        reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
+        return list(itertools.islice(filter(None, reader), 200))
+    except csv.Error:
+        return []
+
+
 def _evenness(sample: str, delimiter: str) -> float:
     """How many of the first rows split into one number of cells, two or more; a header must be among them."""
-    try:
-        rows = list(csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True))[:200]
-    except csv.Error:
-        return 0
+    rows = _first_rows(sample, delimiter)
     split = [row for row in rows if len(row) > 1 and any(cell.strip() for cell in row)]
+    if split and delimiter != "," and (first := rows.index(split[0])):
+        # A semicolon in a remark does not make the row under a comma-separated header into a header.
+        widths = [len(row) for row in _first_rows(sample, ",")[first - 1 : first + 1]]
+        if len(widths) == 2 and widths[0] == widths[1] > 1:
+            return 0
     headers = {len(row) for row in split if sum(bool(re.match(r"\s*[^\W\d]", cell)) for cell in row) >= 2}
     if not headers and delimiter == ",":
         return 0

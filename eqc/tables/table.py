@@ -11,12 +11,13 @@ import numpy as np
 
 from eqc import units
 from eqc.arrays import Array
-from eqc.errors import EqcError, Problems, nearest, shown
+from eqc.errors import EqcError, Problems, listed, nearest, shown
 from eqc.numerals import Decimal, plain, read_number, readings
 from eqc.tables.grids import UNSAVED, Cell, column_letters
 from eqc.tables.write import unguarded
 
 _BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "--", "—", "."}
+_CODES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 65535)
 _MOST_PROBLEMS = 20
 
 
@@ -144,6 +145,17 @@ class Table:
             if value is not None:
                 return value
         raise self._not_a_number(row, column)
+
+    def refuse_codes(self, column: int, values: Array) -> None:
+        """Loggers write -9999 and the like for a missing reading. A positive one counts if it is far above the rest."""
+        suspect = np.isin(np.abs(values), _CODES) | np.isin(values, (-99, -99.9, -99.99))
+        usual = np.nanmax(np.r_[0, np.abs(values[~suspect])])
+        if len(rows := np.flatnonzero(suspect & ((values < 0) | ((values > 5 * usual) & (usual > 0))))):
+            others = f" (also in row {listed((self.row_numbers[row] for row in rows[1:]), 5)})" * (len(rows) > 1)
+            raise EqcError(
+                f"{self.place(rows[0], column)} ({self.names[column]}): {values[rows[0]]:g} looks like a code for a "
+                f"missing reading{others}. Empty those cells."
+            )
 
     def _not_a_number(self, row: int, column: int) -> EqcError:
         cell, place = self.rows[row][column], f"{self.place(row, column)} ({self.names[column]})"

@@ -40,7 +40,7 @@ def test_every_example_copies_whole_and_checks(command, name):
 
 def test_everything_listed_can_be_described(command):
     listing = command("list").out
-    for name in {*models.built_in(), *bundled.registries(), *bundled.examples()}:
+    for name in {*models.built_in(), *bundled.registries(), *bundled.examples(), *bundled.fit_examples()}:
         assert name in listing
         assert name in command("describe", name).out
     assert re.search(r"bcf +L/kg +above 0 +required", command("describe", "residue").out)

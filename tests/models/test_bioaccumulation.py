@@ -52,7 +52,9 @@ def test_oyster_point_references(root, metal):
     for rate, file in ((ku, "water"), (kf, "particles")):
         table = pd.read_csv(folder / f"oyster-{file}.csv")
         days = np.linspace(0, 48, 48_001)
-        routes.append(rate * np.trapezoid(np.interp(days, table.day, table[metal]) * np.exp((ke + 0.018) * (days - 48)), days))
+        routes.append(
+            rate * np.trapezoid(np.interp(days, table.day, table[metal]) * np.exp((ke + 0.018) * (days - 48)), days)
+        )
     assert [found["water_share"], found["food_share"]] == pytest.approx(routes / np.sum(routes), rel=1e-6)
     assert round(found["water_share"], 5) == pytest.approx(share, abs=5.0001e-5)
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import eqc
-from eqc.report.digits import number
+from eqc.digits import number
 from eqc.report.figures.canvas import styled
 
 NAMES = [

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from eqc.digits import NOT_REACHED
 from eqc.models.declaration import Curves
-from eqc.report.digits import NOT_REACHED
 from eqc.report.figures.canvas import COLOURS, GREY, capital, label, legend, panels, scale
 from eqc.study.scenario import Observed
 

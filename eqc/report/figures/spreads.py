@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from eqc.analysis.outcome import Spread
 from eqc.arrays import Array
-from eqc.report.digits import NOT_REACHED, percent
+from eqc.digits import NOT_REACHED, percent
 from eqc.report.figures.canvas import BLUE, COLOURS, GREY, ORANGE, blank, label, legend, panels, scale, spans_decades
 
 Boxes = Mapping[str, Spread]

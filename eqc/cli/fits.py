@@ -1,0 +1,139 @@
+"""`eqc fit KIND FILE`"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from eqc.cli.progress import progress_bar
+from eqc.cli.studies import Out, Seed, TablesOnly, conclude, save
+
+app = typer.Typer(
+    help="Fit raw data, and write a registry that a study takes as it is.", no_args_is_help=True, rich_markup_mode=None
+)
+
+
+def _column(text: str) -> Any:
+    return typer.Option(help=text, metavar="COLUMN")
+
+
+File = Annotated[
+    str, typer.Argument(help="A CSV, TSV, XLSX, XLS or ODS file, or a bundled example's name.", metavar="FILE")
+]
+Column = Annotated[str | None, _column("The column of values.")]
+By = Annotated[str | None, _column("Fit each group in this column on its own.")]
+Flag = Annotated[str | None, _column("The column that marks non-detects, if they are not written like <5.")]
+Unit = Annotated[str | None, typer.Option(help="The unit, if the column's header does not give it.")]
+Name = Annotated[str | None, typer.Option(help="The parameter's name in the registry.")]
+Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook, if several could hold the table.")]
+Decimal = Annotated[str | None, typer.Option(help="The decimal mark, . or , if the file leaves it ambiguous.")]
+Encoding = Annotated[str | None, typer.Option(help="The text encoding, if eqc cannot tell it.")]
+
+
+def _fit(kind: str, file: str, out: Path | None, tables_only: bool, **options: Any) -> None:
+    from eqc import fits
+    from eqc.report import fit_views, folder, terminal
+
+    stem = Path(file).resolve().parent.name if Path(file).stem in ("study", "fit") else Path(file).stem
+    out = out or Path("reports", stem if stem.endswith("fit") else f"{stem}-fit")
+    folder.check(out, f"fit {kind}", [Path(file).resolve()])
+    with progress_bar("Fitting"):
+        given = {name: value for name, value in options.items() if value is not None}
+        result = getattr(fits, f"fit_{kind.replace('-', '_')}")(file, **given)
+    save(result, out, tables_only)
+    terminal.say(result._words())
+    terminal.show(fit_views.estimates(result.estimates, brief=True))
+    for name in {"families", "distributions", "design"} & set(result.tables):
+        terminal.show(
+            fit_views.view(name.capitalize(), result.tables[name].drop(columns=["chi2", "ks", "ad"], errors="ignore"))
+        )
+    conclude(result, out, tables_only)
+
+
+@app.command()
+def distribution(
+    file: File,
+    column: Column = None,
+    by: By = None,
+    unit: Unit = None,
+    family: Annotated[
+        str | None, typer.Option(help="lognormal, normal, gamma, weibull or loglogistic. By default, the best.")
+    ] = None,
+    flag: Flag = None,
+    name: Name = None,
+    out: Out = None,
+    seed: Seed = None,
+    tables_only: TablesOnly = False,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Which distribution describes a column of measurements, non-detects included."""
+    _fit("distribution", **locals())
+
+
+@app.command()
+def factors(
+    file: File,
+    water: Annotated[str | None, _column("The level in water.")] = None,
+    food: Annotated[str | None, _column("The level in food.")] = None,
+    tissue: Annotated[str | None, _column("The level in the animal.")] = None,
+    by: By = None,
+    water_unit: Unit = None,
+    food_unit: Unit = None,
+    tissue_unit: Unit = None,
+    out: Out = None,
+    seed: Seed = None,
+    tables_only: TablesOnly = False,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """BCF and BMF from paired samples of water, food and animal."""
+    _fit("factors", **locals())
+
+
+@app.command()
+def dose_response(
+    file: File,
+    dose: Annotated[str | None, _column("The dose.")] = None,
+    response: Annotated[str | None, _column("The number that responded, or a continuous response.")] = None,
+    total: Annotated[str | None, _column("The number exposed, for counts.")] = None,
+    by: By = None,
+    unit: Unit = None,
+    effects: Annotated[
+        list[float] | None, typer.Option("--effect", help="A further ECx, in percent; may be repeated.")
+    ] = None,
+    control_mortality: Annotated[
+        bool, typer.Option("--control-mortality", help="Estimate it, and do not leave controls out.")
+    ] = False,
+    parameters: Annotated[int, typer.Option(help="For a continuous response: 4, or 3 if it falls to zero.")] = 4,
+    name: Name = None,
+    out: Out = None,
+    seed: Seed = None,
+    tables_only: TablesOnly = False,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """The Hill curve and its ECx, for counts or a continuous response."""
+    _fit("dose-response", **locals())
+
+
+@app.command()
+def model(
+    file: Annotated[
+        str, typer.Argument(help="A study with a [fit] table, or a bundled example's name.", metavar="FILE")
+    ],
+    posterior: Annotated[
+        bool | None, typer.Option(help="Sample the posterior, or stop at the best fit and its profiles.")
+    ] = None,
+    design: Annotated[
+        bool, typer.Option("--design", help="Fit nothing; say what [fit.design] could identify.")
+    ] = False,
+    out: Out = None,
+    seed: Seed = None,
+    tables_only: TablesOnly = False,
+) -> None:
+    """A time-course model against tissue levels, pools, biomarkers or survivors."""
+    _fit("model", **locals())

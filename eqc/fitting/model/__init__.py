@@ -1,0 +1,1 @@
+"""Fits of any time-course model to measurements."""

@@ -1,0 +1,56 @@
+"""The study that a model fit hands on: the fitted registry, and everything else that the fit was given."""
+
+from typing import Any
+
+import tomli_w
+
+from eqc.distributions.families import Empirical
+from eqc.fitting.findings import Findings
+from eqc.fitting.model.setup import FitStudy
+from eqc.study.gathering import DEFAULT
+from eqc.study.parameters import OBSERVED, Parameter
+from eqc.study.series import Recording
+from eqc.tables.files import read_bytes
+from eqc.version import FORMAT
+
+
+def write_study(found: Findings, fit: FitStudy) -> None:
+    study, fitted = fit.study, {row["parameter"] for row in found.registry}
+    own: dict[str, dict[str, Any]] = {}
+    for entry in study.entries:
+        # A scenario that is named for a treatment runs that treatment, and takes its rows of the registry.
+        name = entry.name if entry.base == DEFAULT and any(row["scenario"] for row in found.registry) else entry.base
+        own[name] = {key: _value(found, item) for key, item in entry.parameters.items() if item and key not in fitted}
+    first = next(iter(own.values()))
+    shared = {key: value for key, value in first.items() if all(given.get(key) == value for given in own.values())}
+    scenarios = {name: {key: value for key, value in given.items() if key not in shared} for name, given in own.items()}
+    keys = {
+        "format": FORMAT,
+        "title": study.title,
+        "model": study.model.name,
+        "registry": "registry.csv",
+        "parameters": shared,
+    }
+    keys |= {name: getattr(study.keys, name) for name in ("options", "units", "formulas") if getattr(study.keys, name)}
+    advice = (
+        f"# The fitted parameters are in registry.csv. To predict another exposure, change it here and remove "
+        f"{OBSERVED}….\n"
+    )
+    found.study = advice + tomli_w.dumps(keys | ({} if list(scenarios) == [DEFAULT] else {"scenarios": scenarios}))
+
+
+def _value(found: Findings, item: Parameter) -> Any:
+    if isinstance(item.value, Recording):
+        content, name = read_bytes(item.value.raw.path), f"data/{item.value.raw.path.name}"
+        if found.attachments.setdefault(name, content) != content:
+            name = f"data/{len(found.attachments)}-{item.value.raw.path.name}"
+            found.attachments[name] = content
+        given = item.value.keys.model_dump(exclude_defaults=True) | {"file": name}
+        # An uncertain scale went through the fit, and stays as it was given.
+        return given | ({"max_gap": item.series_keys["max_gap"]} if "max_gap" in given else {})
+    text = repr(float(item.value.values[0])) if isinstance(item.value, Empirical) else item.text
+    return (
+        {"value": f"{text} {item.unit}".strip(), "source": item.source}
+        if item.source
+        else f"{text} {item.unit}".strip()
+    )

@@ -1,0 +1,190 @@
+"""How well a set of parameters explains the measurements. Predictions come from the same code as a run's."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from eqc.arrays import Array, Indices
+from eqc.errors import EqcError
+from eqc.fitting.model.setup import Errors
+from eqc.fitting.model.unknowns import Unknown, medians
+from eqc.fitting.optimise import Objective, deviances
+from eqc.models.declaration import Inputs
+from eqc.models.series import Series, simplest
+from eqc.study.scenario import Scenario
+
+
+class Experiment:
+    """A study's treatments, as a function of points in the unit cube: one coordinate for each unknown."""
+
+    def __init__(self, scenarios: Sequence[Scenario], unknowns: Sequence[Unknown]) -> None:
+        self.scenarios, self.unknowns = list(scenarios), list(unknowns)
+        self._fixed = {scenario.name: medians(scenario) for scenario in scenarios}
+
+    def values(self, points: Array) -> list[Array]:
+        """Unknowns beyond the points' coordinates stand in the middle of theirs."""
+        middle = np.full(len(points), 0.5)
+        return [
+            item.value(points[:, index] if index < points.shape[1] else middle)
+            for index, item in enumerate(self.unknowns)
+        ]
+
+    def draws(self, scenario: Scenario, values: list[Array]) -> dict[str, Array]:
+        draws = {name: value.repeat(len(values[0])) for name, value in self._fixed[scenario.name].items()}
+        return draws | {
+            item.name: value
+            for item, value in zip(self.unknowns, values, strict=True)
+            if scenario.name in item.scenarios
+        }
+
+    def course(self, scenario: Scenario, points: Array, times: Array) -> dict[str, Array]:
+        assert scenario.model.course
+        with np.errstate(all="ignore"):
+            return dict(scenario.model.course(scenario.inputs(self.draws(scenario, self.values(points))), times))
+
+
+class Likelihood:
+    def __init__(self, experiment: Experiment, errors: Errors) -> None:
+        self.experiment, self.errors = experiment, errors
+        observed = [scenario for scenario in experiment.scenarios if scenario.observed]
+        # Treatments whose inputs are all constant go through the model together, as further draws.
+        steady = [scenario for scenario in observed if all(record.flat for record in scenario.records.values())]
+        steady = [scenario for scenario in steady if set(scenario.sampled) == set(steady[0].sampled)]
+        self._batches = [batch for batch in (steady, *([item] for item in observed if item not in steady)) if batch]
+        self._times = [
+            np.unique(np.concatenate([item.times for one in batch for item in one.observed.values()]))
+            for batch in self._batches
+        ]
+        self._first, width = {}, 0
+        for batch, times in zip(self._batches, self._times, strict=True):
+            for scenario in batch:
+                self._first[scenario.name], width = (width, times), width + len(times)
+        self._width = width
+        self.states = list(dict.fromkeys(state for scenario in observed for state in scenario.observed))
+        self._lay_out_counts(observed)
+        self._lay_out_levels(observed)
+
+    def _columns(self, scenario: Scenario, state: str) -> Indices:
+        first, times = self._first[scenario.name]
+        return first + np.searchsorted(times, scenario.observed[state].times)
+
+    def _lay_out_counts(self, scenarios: list[Scenario]) -> None:
+        """The deaths in each interval, with the survivors at the end dying in a last one that never ends."""
+        cells = []
+        for scenario in (scenario for scenario in scenarios if "survival" in scenario.observed):
+            item, columns = scenario.observed["survival"], self._columns(scenario, "survival")
+            for rows in item.by_replicate():
+                alive = item.values[rows]
+                cells.append(
+                    [
+                        columns[rows],
+                        np.r_[columns[rows][1:], self._width],
+                        -np.diff(alive, append=0),
+                        np.full(len(rows), alive[0]),
+                    ]
+                )
+        before, after, self._deaths, self._totals = np.concatenate(cells, axis=1) if cells else np.empty((4, 0))
+        self._before, self._after = before.astype(int), after.astype(int)
+
+    def _lay_out_levels(self, scenarios: list[Scenario]) -> None:
+        self.levels: dict[str, tuple[Indices, Array]] = {}
+        self.at_start = 0
+        probe = self.predict(np.linspace(0.4, 0.6, 2 * len(self.experiment.unknowns)).reshape(2, -1))
+        for state in (state for state in self.states if state != "survival"):
+            having = [scenario for scenario in scenarios if state in scenario.observed]
+            columns = np.concatenate([self._columns(scenario, state) for scenario in having])
+            values, times = (
+                np.concatenate([getattr(scenario.observed[state], part) for scenario in having])
+                for part in ("values", "times")
+            )
+            used = (times > 0) | ~np.isclose(probe[state][0, columns], probe[state][1, columns], rtol=1e-12, atol=0)
+            self.at_start += int(np.sum(~used))
+            if self.errors != "normal" and (zeros := used & (values <= 0)).any():
+                place = [place for scenario in having for place in scenario.observed[state].places][np.argmax(zeros)]
+                raise EqcError(
+                    f'{place}: a level of 0 cannot have {self.errors} errors. Set errors = "normal" under [fit].'
+                )
+            if used.any():
+                self.levels[state] = columns[used], values[used]
+
+    def predict(self, points: Array) -> dict[str, Array]:
+        """Each observed state as points × columns, where a column is a treatment at a time."""
+        values, found = (
+            self.experiment.values(points),
+            {state: np.zeros((len(points), self._width + 1)) for state in self.states},
+        )
+        for batch, times in zip(self._batches, self._times, strict=True):
+            first, course = self._first[batch[0].name][0], batch[0].model.course
+            assert course
+            with np.errstate(all="ignore"):
+                states = course(self._inputs(batch, values), times)
+            for state, table in found.items():
+                by_point = states[state].reshape(len(batch), len(points), -1).transpose(1, 0, 2)
+                table[:, first : first + len(batch) * len(times)] = by_point.reshape(len(points), -1)
+        return found
+
+    def _inputs(self, batch: list[Scenario], values: list[Array]) -> Inputs:
+        each = [scenario.inputs(self.experiment.draws(scenario, values)) for scenario in batch]
+        if len(each) == 1:
+            return each[0]
+        names = [item.name for item in batch[0].model.inputs if item.name in each[0]]
+        joined: dict[str, Any] = {name: [x[name] for x in each] for name in names}
+        return Inputs(
+            {
+                name: np.concatenate(list(map(simplest, parts)) if isinstance(parts[0], Series) else parts)
+                for name, parts in joined.items()
+            },
+            each[0].options,
+        )
+
+    def residuals(self, points: Array) -> Array:
+        predicted, parts = self.predict(points), []
+        with np.errstate(all="ignore"):
+            for state, (columns, observed) in self.levels.items():
+                level = predicted[state][:, columns]
+                if self.errors == "lognormal":
+                    parts.append(np.log(np.maximum(level, 1e-100) / observed))
+                else:
+                    parts.append(level / observed - 1 if self.errors == "relative" else level - observed)
+            if len(self._deaths):
+                parts.append(deviances(self._deaths, self._expected(predicted["survival"])))
+        return np.concatenate(parts, axis=1)
+
+    def _expected(self, survival: Array) -> Array:
+        return self._totals * (survival[:, self._before] - survival[:, self._after])
+
+    def impossible(self, point: Array) -> list[str]:
+        """What was seen although the model rules it out."""
+        predicted = self.predict(point[None])
+        found = []
+        if len(self._deaths) and ((self._expected(predicted["survival"]) < 1e-14) & (self._deaths > 0)).any():
+            found.append(
+                "some deaths have no chance under the model, so the fit is not valid. Make h0 free, or give it a value."
+            )
+        if self.errors == "lognormal" and any(
+            (predicted[state][0, columns] <= 0).any() for state, (columns, _) in self.levels.items()
+        ):
+            found.append(
+                "the model gives 0 where a level was measured, so the fit is not valid. Give initial, or set "
+                'errors = "normal".'
+            )
+        return found
+
+    @property
+    def blocks(self) -> dict[str, slice]:
+        ends = np.cumsum([0, *(len(observed) for _, observed in self.levels.values())])
+        return {state: slice(int(ends[index]), int(ends[index + 1])) for index, state in enumerate(self.levels)}
+
+    @property
+    def count(self) -> int:
+        """Independent observations."""
+        return sum(len(observed) for _, observed in self.levels.values()) + int(np.sum(self._after < self._width))
+
+    def objective(self, dimensions: int) -> Objective:
+        """The multinomial has no constant. Levels have their full density, so that AIC compares error models."""
+        offset = -special.xlogy(self._deaths, self._deaths / self._totals).sum()
+        for _, observed in self.levels.values():
+            offset += len(observed) / 2 * np.log(2 * np.pi) + (0 if self.errors == "normal" else np.log(observed).sum())
+        return Objective(self.residuals, dimensions, list(self.blocks.values()), float(offset))

@@ -1,0 +1,220 @@
+"""The fits that take one table: distribution, factors and dose-response."""
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+
+import eqc
+from eqc.fitting import families
+
+
+def estimates(fit, scenario="default"):
+    return fit.estimates[fit.estimates.scenario == scenario].set_index("name")
+
+
+@pytest.fixture
+def table(tmp_path):
+    def table(**columns):
+        pd.DataFrame(columns).to_csv(tmp_path / "data.csv", index=False)
+        return tmp_path / "data.csv"
+
+    return table
+
+
+@pytest.mark.parametrize(
+    ("file", "column", "known"),
+    [
+        ("nd_epa2009_manganese.csv", "Manganese.Orig.ppb", (2.215905, 1.356291)),
+        ("nd_epa2009_manganese.csv", "Manganese.ppb", (2.215905, 1.356291)),
+        ("nd_millard_deverel_cu_zn.csv", "Cu.orig", (0.982513, 0.862681)),
+        ("nd_millard_deverel_cu_zn.csv", "Cu", (0.982513, 0.862681)),
+    ],
+)
+def test_non_detects_give_the_known_censored_fit(shared, file, column, known):
+    fit = eqc.fit_distribution(shared / "public" / file, column=column, unit="µg/L")
+    assert np.log(estimates(fit).estimate[["gm", "gsd"]]).tolist() == pytest.approx(known, rel=1e-5)
+    assert ("4 row(s) with a blank" in str(fit.warnings)) == ("Cu" in column)
+
+
+@pytest.mark.parametrize(
+    ("family", "law"),
+    [
+        (families.NORMAL, stats.norm),
+        (families.LOGNORMAL, stats.lognorm),
+        (families.GAMMA, stats.gamma),
+        (families.WEIBULL, stats.weibull_min),
+        (families.LOGLOGISTIC, stats.fisk),
+        (families.LOGGUMBEL, stats.invweibull),
+    ],
+)
+def test_each_family_matches_scipy_with_censoring_on_both_sides(family, law):
+    values = np.random.default_rng(3).gamma(2, 3, 60)
+    side, values = (values > 12).astype(int) - (values < 2), values.clip(2, 12)
+    data = stats.CensoredData(values[side == 0], left=values[side < 0], right=values[side > 0])
+    theirs = law(*law.fit(data, **({"floc": 0} if family.logs else {})))
+    y = (np.log(values) if family.logs else values)[None]
+    p = family.fit(y, side)
+    quantiles = family.quantile(p, np.array([0.05, 0.9]))[0]
+    np.testing.assert_allclose(
+        np.exp(quantiles) if family.logs else quantiles, theirs.ppf([0.05, 0.9]), rtol=1e-3, atol=1e-3
+    )
+    expected = (
+        theirs.logpdf(values[side == 0]).sum()
+        + theirs.logcdf(2) * np.sum(side < 0)
+        + theirs.logsf(12) * np.sum(side > 0)
+    )
+    assert family.log_likelihood(p, y, side)[0] == pytest.approx(expected, abs=1e-5)
+
+
+def test_p_values_allow_for_the_fitted_parameters(table):
+    values = np.random.default_rng(5).gamma(4, 2, 60)
+    tests = eqc.fit_distribution(table(value=values)).tables["families"].set_index("family").loc["normal"]
+    for name in ("ks", "ad"):
+        theirs = stats.goodness_of_fit(stats.norm, values, statistic=name, n_mc_samples=4999, rng=1)
+        assert tests[f"{name}_p"] == pytest.approx(theirs.pvalue, abs=0.04)
+    assert tests.ks_p < stats.kstest(values, "norm", (values.mean(), values.std())).pvalue / 2
+
+
+def test_the_true_family_ranks_first_and_runs(table, tmp_path, values):
+    drawn = stats.weibull_min(3, scale=10).rvs(400, random_state=2)
+    fit = eqc.fit_distribution(table(**{"Zinc (mg/L)": drawn}), name="water")
+    assert fit.tables["families"].family[0] == "weibull"
+    found = values(eqc.run(fit.save(tmp_path / "out", tables_only=True) / "study.toml"), "water_drawn")
+    np.testing.assert_allclose(found[2:5], np.quantile(drawn, [0.25, 0.5, 0.75]), rtol=0.03)
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        ([1, 2, "ND", 4, 5], "row 4.*needs its limit"),
+        ([1, 2, "two", 4], "not a number"),
+        ([1, 2], "at least 4"),
+        (["<1"] * 6, "detected"),
+        ([1, 2, 3, -9999], "code"),
+    ],
+)
+def test_data_that_cannot_be_fitted_are_explained(table, cells, message):
+    with pytest.raises(eqc.EqcError, match=message):
+        eqc.fit_distribution(table(value=cells))
+
+
+def test_few_data_get_a_warning(table):
+    assert "few" in eqc.fit_distribution(table(value=[1, 2, 3, 5, 9])).warnings[0]
+
+
+def test_factors_their_correlations_and_a_falling_bcf(root, tmp_path, site):
+    data = pd.read_csv(
+        root / "examples/paired-samples/data.csv", comment="#", names=["site", "water", "food", "tissue"], header=0
+    )
+    north = data[data.site == "North farm"]
+    fit = eqc.fit_factors("paired-samples", by="site")
+    found, bcf = estimates(fit, "North farm"), 1000 * north.tissue / north.water
+    assert list(found.estimate[["bcf", "bcf_gsd", "bmf"]]) == pytest.approx(
+        [stats.gmean(bcf), stats.gstd(bcf), stats.gmean(north.tissue / north.food)]
+    )
+    slope = fit.tables["regressions"].query("scenario == 'all sites' and regression == 'tissue on water'").slope.item()
+    assert slope == pytest.approx(np.polyfit(np.log(data.water), np.log(data.tissue), 1)[0])
+    assert "bcf falls as exposure rises" in repr(fit)
+    registry = str(fit.save(tmp_path, tables_only=True) / "registry.csv")
+    draws = eqc.run(site({"registry": registry}, bcf=None, bcf_food=None, bmf=None)).draws.query(
+        "scenario == 'North farm'"
+    )
+    np.testing.assert_allclose(draws.bcf, draws.bmf * draws.bcf_food, rtol=1e-6)
+    assert np.corrcoef(np.log([draws.bcf, draws.bmf]))[0, 1] == pytest.approx(
+        np.corrcoef(np.log([bcf, north.tissue / north.food]))[0, 1], abs=0.03
+    )
+
+
+def test_factors_need_units(table):
+    with pytest.raises(eqc.EqcError, match="unit is missing"):
+        eqc.fit_factors(table(water=[1, 2, 3], tissue=[2, 3, 4]))
+
+
+def test_selenium_and_its_draws_in_the_residue_model(shared, tmp_path, site):
+    fit = eqc.fit_dose_response(
+        shared / "public/dr_selenium.csv", dose="conc", response="dead", total="total", by="type", unit="µg/L"
+    )
+    found = fit.estimates.set_index(["name", "scenario"]).estimate
+    np.testing.assert_allclose(found["ec50"], [252.26, 378.46, 119.71, 88.81], rtol=0.002)
+    np.testing.assert_allclose(found["hill"], [1.5035, 0.8432, 2.1635, 1.4530], rtol=0.002)
+    assert "controls had deaths (3 of 151)" in fit.warnings[0]
+    registry = str(fit.save(tmp_path, tables_only=True) / "registry.csv")
+    medians = eqc.run(site({"registry": registry}, lc50=None, hill=None)).draws.groupby("scenario").lc50.median()
+    np.testing.assert_allclose(medians, found["ec50"], rtol=0.03)
+
+
+def test_ryegrass(shared):
+    found = estimates(eqc.fit_dose_response(shared / "public/dr_ryegrass.csv", dose="conc", response="rootl"))
+    assert list(found.estimate[["ec50", "ec10"]]) == pytest.approx([3.05795, 1.46371], rel=0.002)
+    # The published standard errors, times Student's t for 20 degrees of freedom.
+    assert list((found.upper - found.lower)[["ec50", "ec10"]] / 2) == pytest.approx(
+        [2.086 * 0.18573, 2.086 * 0.18677], rel=0.1
+    )
+
+
+def test_control_mortality_and_an_ecx_profile_against_scipy(table):
+    dose, dead = np.array([0, 1, 2, 4, 8, 16]), np.array([5, 7, 14, 24, 35, 39])
+    fit = eqc.fit_dose_response(table(dose=dose, dead=dead, total=40), control_mortality=True, unit="mg/L")
+
+    def cost(ec10, hill, control):
+        return -stats.binom.logpmf(dead, 40, control + (1 - control) * dose**hill / (9 * ec10**hill + dose**hill)).sum()
+
+    best, row = (
+        optimize.minimize(lambda p: cost(*p), [1, 2, 0.1], method="Nelder-Mead", tol=1e-9),
+        estimates(fit).loc["ec10"],
+    )
+    assert (row.estimate, estimates(fit).estimate["loglik"]) == pytest.approx((best.x[0], -best.fun), rel=1e-4)
+    for end in (row.lower, row.upper):
+        profile = optimize.minimize(lambda p, end=end: cost(end, *p), [2, 0.1], method="Nelder-Mead", tol=1e-9)
+        assert profile.fun - best.fun == pytest.approx(1.9207, abs=0.01)
+    assert "Control mortality was estimated" in fit._page().method[0]
+
+
+def test_a_three_parameter_curve(table):
+    dose = np.repeat([0, 1, 2, 4, 8, 16], 2)
+    found = estimates(
+        eqc.fit_dose_response(table(dose=dose, response=10 / (1 + (dose / 3) ** 2) + [0.1, -0.1] * 6), parameters=3)
+    )
+    assert list(found.estimate[["ec50", "hill", "control"]]) == pytest.approx([3, 2, 10], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("dead", "why", "bounds"),
+    [
+        ([0, 0, 20, 20], "no partial kills", (2, 4)),
+        ([0, 0, 0, 0], "no effect at any dose", (8, np.inf)),
+        ([1, 0, 1, 1], "no clear effect", (8, np.inf)),
+        ([20, 20, 20, 20], "every animal", (0, 1)),
+        ([0, 1, 3, 7], "outside the tested range", (8, np.inf)),
+        ([13, 17, 19, 20], "outside the tested range", (0, 1)),
+        ([0, 0, 9, 20], "too few partial", pytest.approx((3.7, 4.5), rel=0.15)),
+    ],
+)
+def test_no_ec50_gives_a_statement_and_a_bound(table, tmp_path, dead, why, bounds):
+    fit = eqc.fit_dose_response(table(dose=[1, 2, 4, 8], dead=dead, total=20), unit="mg/L")
+    row = estimates(fit).loc["ec50"]
+    assert np.isnan(row.estimate)
+    assert (row.lower, row.upper) == bounds
+    assert why in fit.warnings[0]
+    assert fit.registry.empty
+    assert "no estimate" in fit.to_html(tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("dead", "message"), [([0, 5, 21, 20], "row 4"), ([0, 0.2, 0.5, 1], "not a count"), ([20, 15, 5, 0], "survivors")]
+)
+def test_wrong_counts_are_refused(table, dead, message):
+    with pytest.raises(eqc.EqcError, match=message):
+        eqc.fit_dose_response(table(dose=[1, 2, 4, 8], dead=dead, total=20))
+
+
+def test_the_command_writes_everything(command, tmp_path):
+    done = command("fit", "dose-response", "acute-test", "--by", "duration", "--effect", 20, "--out", "out")
+    assert "The EC20 is" in done.out
+    assert (tmp_path / "out/estimates.csv").read_text("utf-8").startswith("scenario,name,unit,estimate,lower,upper")
+    assert (tmp_path / "out/figures/dose-response.svg").exists()
+    assert {"Summary", "Estimates", "Registry", "About"} <= set(openpyxl.load_workbook("out/results.xlsx").sheetnames)
+    assert command("run", "out/study.toml", "--tables-only").status == 0
+    assert command("run", "out/study.toml", "--out", "out").status == 2
