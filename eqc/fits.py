@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from eqc import bundled
+from eqc import bundled, limits
 from eqc.errors import EqcError, at, nearest
 from eqc.fitting import columns, distribution, dose_response, factors
 from eqc.fitting.findings import Findings
 from eqc.fitting.model import diagnosis, setup
 from eqc.fitting.model import fit as model_fit
+from eqc.fitting.ssd import fit as ssd_fit
+from eqc.fitting.ssd import species as ssd_species
 from eqc.models.formulas.syntax import check_name
 from eqc.report import fit_views, provenance
 from eqc.report.deliverable import Deliverable, PathLike
@@ -139,6 +141,46 @@ def fit_dose_response(
     unit = columns.unit_of(table, columns.choose(table, dose, "dose", dose_response.USUAL["dose"]), unit)
     choices = dose_response.Choices(**options, unit=unit, source=f"eqc fit dose-response: {table.label}")  # type: ignore[arg-type]
     dose_response.fit(found, table, asked, by, choices)
+    return Fit(found)
+
+
+def fit_ssd(
+    data: PathLike,
+    *,
+    column: str | None = None,
+    species: str | None = None,
+    unit: str | None = None,
+    group: str | None = None,
+    genus: str | None = None,
+    flag: str | None = None,
+    water: str | None = None,
+    percents: Sequence[float] = (),
+    distributions: Sequence[str] = (),
+    level: float = 95,
+    samples: int = 10_000,
+    name: str = "hc5",
+    seed: int = 1,
+    **reading: Any,
+) -> "Fit":
+    """Fit a species sensitivity distribution: the AICc-weighted average of six, or of the `distributions` named.
+
+    `percents` adds to HC1, HC5, HC10 and HC20. Intervals hold `level` percent of `samples` bootstrap samples. `water`,
+    a level or a distribution with its unit, adds the fraction of species affected.
+    """
+    if not 100 <= samples <= limits.BOOTSTRAP:
+        raise EqcError(
+            f"--samples: {samples} is outside the limits of 100 to {limits.BOOTSTRAP:,}. Choose a number within them."
+        )
+    if not 1 <= level < 100:
+        raise EqcError(f"--level: {level:g} is not a percentage from 1 to under 100. Write 95 for a 95% interval.")
+    asked = {"column": column, "species": species, "group": group, "genus": genus}
+    choices = ssd_fit.Choices(
+        _percents("percent", list({1, 5, 10, 20, *percents})), level, samples, list(distributions), water, name
+    )
+    wanted = [*asked.values(), *(usual for names in ssd_species.USUAL.values() for usual in names)]
+    found, table = _begin("ssd", "Species sensitivity", data, wanted, seed, reading, columns=asked, **vars(choices))
+    folder = next(iter(found.files.checksums)).parent
+    ssd_fit.fit(found, ssd_species.read(found, table, folder, asked, unit, flag), table.label, choices)
     return Fit(found)
 
 

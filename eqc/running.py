@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ import pandas as pd
 from eqc.analysis.study_run import Run, run_study
 from eqc.errors import EqcError, nearest
 from eqc.models.declaration import Model
-from eqc.report import provenance, run_views
+from eqc.report import decision_views, provenance, run_views
 from eqc.report.deliverable import Deliverable
 from eqc.report.page import Page
 from eqc.report.view import Picture
@@ -23,13 +24,24 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def run(study: StudyLike, *, draws: int | None = None, seed: int | None = None, model: Model | None = None) -> "Result":
+def run(
+    study: StudyLike,
+    *,
+    draws: int | None = None,
+    seed: int | None = None,
+    precision: str | None = None,
+    model: Model | None = None,
+    executor: Executor | None = None,
+) -> "Result":
     """Run a study: a `.toml` or `.xlsx` file, a bundled example's name, or a dict with a study's keys.
 
-    `draws` and `seed` override the study's own. `model` is one of your own, in place of the one that the study names.
-    Nothing is written until you ask the result to. Bad input raises `EqcError`.
+    `draws`, `seed` and `precision` override the study's own. `model` is one of your own, in place of the one that the
+    study names. Scenarios run on `executor` if one is given, with the same results. Nothing is written until you ask
+    the result to. Bad input raises `EqcError`.
     """
-    return Result(run_study(load(study, model, {"draws": draws, "seed": seed})))
+    return Result(
+        run_study(load(study, model, {"draws": draws, "seed": seed, "precision": precision}), executor=executor)
+    )
 
 
 def check(study: StudyLike, *, model: Model | None = None) -> list[str]:
@@ -95,7 +107,7 @@ class Result(Deliverable):
             f"eqc {__version__} · model {study.model.name} · {datetime.date.today()}",
             list(run_views.answers(finished)),
             self.warnings,
-            run_views.main_views(finished, percentiles, 40),
+            [*run_views.main_views(finished, percentiles, 40), decision_views.information(finished)],
             [
                 run_views.criteria(finished, percentiles, leading=False),
                 run_views.fitted(finished),

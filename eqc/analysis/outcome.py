@@ -8,10 +8,13 @@ import numpy as np
 from eqc import units
 from eqc.analysis import bands, screening
 from eqc.analysis.agreement import agreement
+from eqc.analysis.information import information
+from eqc.analysis.nested import nested
 from eqc.analysis.percentiles import checkpoints, moments, quantiles, standard_errors
+from eqc.analysis.precision import precise_sample
 from eqc.analysis.ranks import Ranks, ranks
-from eqc.analysis.sensitivity import overall, sensitivity
-from eqc.analysis.simulation import Sample, is_constant, simulate
+from eqc.analysis.sensitivity import NO_EFFECT, overall, sensitivity
+from eqc.analysis.simulation import Sample, is_constant
 from eqc.analysis.tables import Row
 from eqc.arrays import Array
 from eqc.models.declaration import Curves
@@ -48,8 +51,8 @@ class Outcome:
 
 
 def analyse(scenario: Scenario, settings: Settings, keep_sample: bool) -> Outcome:
-    sample = simulate(scenario, settings, settings.draws)
-    outcome = Outcome(scenario.name, len(sample), sample=sample if keep_sample else None)
+    sample, notes = precise_sample(scenario, settings)
+    outcome = Outcome(scenario.name, len(sample), notes=notes, sample=sample if keep_sample else None)
     varying, large = scenario.sampler.varying, len(sample) > MANY
 
     def digest(name: str) -> tuple[Spread, Row, Ranks | None]:
@@ -76,6 +79,10 @@ def analyse(scenario: Scenario, settings: Settings, keep_sample: bool) -> Outcom
     watched = [name for name in scenario.leading if name in output_ranks]
     settling = spread(lambda name: list(_convergence(name, outcome, sample)), watched, large)
     rows["convergence"] = [row for found in settling for row in found]
+    inert = {(row["output"], row["parameter"]) for row in rows["sensitivity"] if row["note"] == NO_EFFECT}
+    rows["information"] = list(information(scenario, sample, watched, inert))
+    if settings.nested:
+        rows |= nested(scenario, settings, settings.nested, inert)
     if settings.sensitivity.morris:
         rows["morris"] = list(screening.morris(scenario, settings.seed))
     if settings.sensitivity.swing:

@@ -1,6 +1,8 @@
 """Runs a study's scenarios, and holds what came of them."""
 
 from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,10 +12,12 @@ import pandas as pd
 from eqc.analysis import bands, tables
 from eqc.analysis.outcome import Outcome, analyse
 from eqc.analysis.simulation import Sample, simulate
+from eqc.errors import EqcError
 from eqc.models.declaration import Curves
 from eqc.study.loading import Study
 from eqc.study.notes import grouped
 from eqc.study.scenario import Scenario
+from eqc.threads import MANY, cores
 
 Progress = Callable[[int, int], None]
 """Called with the scenarios done and their total."""
@@ -98,13 +102,27 @@ class Run:
         return [*self._bands[scenario], *self.outcomes[scenario].curves]
 
 
-def run_study(study: Study, progress: Progress | None = None) -> Run:
-    settings = study.keys.settings
-    size = sum(len(item.sampler.varying) + len(item.outputs) for item in study.scenarios) * settings.draws
-    keep = len(study.scenarios) == 1 or size <= _KEPT_VALUES
+def run_study(study: Study, progress: Progress | None = None, executor: Executor | None = None) -> Run:
+    """With no `executor`, scenarios share this process's threads."""
+    settings, scenarios = study.keys.settings, study.scenarios
+    size = sum(len(item.sampler.varying) + len(item.outputs) for item in scenarios) * settings.draws
+    small = size <= _KEPT_VALUES and not settings.precision
+    keep = executor is None and (small or len(scenarios) == 1)
+    # Large or stepped scenarios use every core by themselves, and several at once would multiply the memory.
+    alone = len(scenarios) == 1 or settings.draws > MANY or settings.precision or scenarios[0].stepped
     outcomes: dict[str, Outcome] = {}
-    for scenario in study.scenarios:
-        if progress:
-            progress(len(outcomes), len(study.scenarios))
-        outcomes[scenario.name] = analyse(scenario, settings, keep)
+    with ExitStack() as stack:
+        if executor is None and not alone:
+            executor = stack.enter_context(ThreadPoolExecutor(cores()))
+        futures = [executor.submit(analyse, scenario, settings, keep) for scenario in scenarios] if executor else []
+        stack.callback(lambda: [future.cancel() for future in futures])
+        for index, scenario in enumerate(scenarios):
+            if progress:
+                progress(index, len(scenarios))
+            try:
+                outcomes[scenario.name] = futures[index].result() if futures else analyse(scenario, settings, keep)
+            except BrokenExecutor:
+                raise EqcError(
+                    "A worker process died, perhaps for lack of memory. Ask for fewer draws, or set EQC_THREADS=1."
+                ) from None
     return Run(study, outcomes)

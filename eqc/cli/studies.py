@@ -22,27 +22,38 @@ def run(
     draws: Annotated[int | None, typer.Option(help="Draws in each scenario.", metavar="N")] = None,
     seed: Seed = None,
     tables_only: TablesOnly = False,
+    precision: Annotated[
+        str | None, typer.Option(help="Draw until each percentile's error is within this, such as 0.5%.", metavar="P%")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="Run the scenarios on the Dask cluster at this address.", metavar="ADDRESS")
+    ] = None,
 ) -> None:
     """Run a study, and write its tables, workbook, report and figures."""
+    from eqc.analysis.executors import executor_for
     from eqc.analysis.study_run import run_study
     from eqc.report import folder, run_views, terminal
     from eqc.running import Result
     from eqc.study.loading import load
 
-    loaded = load(study, overrides={"draws": draws, "seed": seed})
+    loaded = load(study, overrides={"draws": draws, "seed": seed, "precision": precision})
     read = loaded.source.files.checksums
     if out is None:
         out = Path("reports", loaded.source.name)
         if (out / "results.xlsx").resolve() in read:
             out = out.with_name(f"{out.name}-again")
     folder.check(out, "run", read)
-    with progress_bar("Running") as advance:
-        finished = run_study(loaded, advance)
+    with progress_bar("Running") as advance, executor_for(len(loaded.scenarios), scheduler) as executor:
+        finished = run_study(loaded, advance, executor)
     result = Result(finished)
     save(result, out, tables_only)
     terminal.say(loaded.title, "bold")
     for view in run_views.main_views(finished, [5, 50, 95], 15):
         terminal.show(view)
+    terminal.say("")
+    for name in finished.detailed:
+        for sentence in run_views.decisions(finished, name):
+            terminal.say(f"{name}: {sentence}" if len(finished.outcomes) > 1 else sentence)
     conclude(result, out, tables_only)
 
 

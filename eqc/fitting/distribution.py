@@ -212,6 +212,10 @@ def _report(found: Findings, group: str, unit: str, best: _Fitted, fits: list[_F
         f"{f'{_short(best)} {unit}'.strip()}. {ranking}, "
         f"with a weight of {weights[0]:.0%}. The Anderson-Darling p-value is {best.tests['ad_p']:.2g}.",
     )
+    if (negative := best.family.cdf(best.p, np.zeros((1, 1))).item()) > 0.01 and not best.family.logs:
+        found.warn(
+            group, f"the normal puts {negative:.0%} below 0. If that cannot be, choose --family lognormal or gamma."
+        )
     if best.tests["ad_p"] < 0.05:
         found.warn(
             group,

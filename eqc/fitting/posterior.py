@@ -7,10 +7,13 @@ import numpy as np
 
 from eqc.arrays import Array
 from eqc.fitting.findings import DRAWS
+from eqc.fitting.jumps import Jumps
 from eqc.sampling.uniforms import generator
 
-MOST_STEPS = 20_000
-_FIRST_STEPS, _LENGTHS, _RHAT = 600, 50, 1.05
+MOST_STEPS = 10_000
+_LENGTHS, _RHAT = 50, 1.05
+_TUNING = (120, 60, 60, 400)
+"""Steps in the first rounds. The last of these is the first that may be kept."""
 
 
 @dataclass
@@ -55,23 +58,27 @@ def sample(log_density: Callable[[Array], Array], near: Array, seed: int, most_s
     walkers = max(128, 8 * size)
     start = near[rng.integers(len(near), size=walkers)]
     start = 1 - np.abs(1 - np.abs(start + 1e-3 * (near.std(axis=0) + 1e-3) * rng.normal(size=start.shape)))
-    moves = [(emcee.moves.DEMove(), 0.75), (emcee.moves.DEMove(gamma0=0.2), 0.1), (emcee.moves.StretchMove(), 0.15)]
-    sampler = emcee.EnsembleSampler(walkers, size, inside_cube, moves=moves, vectorize=True)
     state = emcee.State(start, random_state=np.random.RandomState(rng.integers(2**32)).get_state())
-    steps = min(_FIRST_STEPS, most_steps)
+    local = [(emcee.moves.DEMove(), 0.15), (emcee.moves.DEMove(gamma0=0.2), 0.05), (emcee.moves.StretchMove(), 0.05)]
+    moves, done, lengths = local, 0, list(_TUNING)
     while True:
-        with np.errstate(invalid="ignore"):
-            state = sampler.run_mcmc(state, steps - sampler.iteration, skip_initial_state_check=True)
-        kept = sampler.get_chain(discard=steps // 4)
+        # Each round is an ordinary chain with fixed proposals, tuned on the round before. Only the last one is kept.
+        sampler = emcee.EnsembleSampler(walkers, size, inside_cube, moves=moves, vectorize=True)
+        length = max(min(lengths.pop(0), most_steps - done), 20)
         with np.errstate(all="ignore"):
+            state = sampler.run_mcmc(state, length, skip_initial_state_check=True)
+            kept, done = sampler.get_chain(discard=length // 10), done + length
             time = float(np.nan_to_num(emcee.autocorr.integrated_time(kept, tol=0), nan=len(kept)).max().clip(1))
             rhat = _split_rhat(kept)
-        converged = len(kept) >= _LENGTHS * time and rhat < _RHAT
-        if converged or steps >= most_steps:
+        converged = not lengths and len(kept) >= _LENGTHS * time and rhat < _RHAT
+        if converged or done >= most_steps:
             rows = np.linspace(0, len(kept) - 1, -(-DRAWS // walkers)).astype(int)
             draws = rng.permutation(kept[rows].reshape(-1, size))[:DRAWS]
-            return Chain(draws, steps, walkers, time, walkers * len(kept) / time, rhat, converged)
-        steps = min(most_steps, int(np.clip(1.5 * _LENGTHS * time, 1.2 * steps, 3 * steps)))
+            return Chain(draws, done, walkers, time, walkers * len(kept) / time, rhat, converged)
+        moves = [*local, (emcee.moves.MHMove(Jumps(kept[len(kept) // 2 :].reshape(-1, size), rng)), 0.75)]
+        if not lengths:
+            length = int(np.clip(1.5 * _LENGTHS * time, 1.2 * length, 1.6 * length))
+            lengths.append(length if done + 2 * length < most_steps else most_steps - done)
 
 
 def _split_rhat(chain: Array) -> float:

@@ -8,6 +8,7 @@ from eqc.analysis.indices import design_size
 from eqc.analysis.study_run import Run
 from eqc.analysis.tables import Row
 from eqc.digits import amount, number, percent, rough
+from eqc.report import decision_views
 from eqc.report.view import View
 from eqc.sampling.uniforms import REPLICATES
 from eqc.study.gathering import DEFAULT
@@ -25,10 +26,17 @@ def answers(run: Run, most: int = 3) -> Iterator[tuple[str, list[str]]]:
     """For each scenario shown in detail, a paragraph on each leading output."""
     for name in run.detailed:
         paragraphs = [_answer(run, name, output) for output in run.scenarios[name].leading[:most]]
-        yield "" if name == DEFAULT else name, [*paragraphs, *worst_cases(run, name)]
+        yield "" if name == DEFAULT else name, [*paragraphs, *decisions(run, name, most)]
 
 
-def worst_cases(run: Run, scenario: str) -> Iterator[str]:
+def decisions(run: Run, scenario: str, most: int = 3) -> Iterator[str]:
+    """The sentences that no table of percentiles holds."""
+    yield from decision_views.protection(run, scenario, most)
+    yield from _worst_cases(run, scenario)
+    yield from decision_views.next_measurement(run, scenario)
+
+
+def _worst_cases(run: Run, scenario: str) -> Iterator[str]:
     for curves in run.outcomes[scenario].curves:
         for label, (_, middle, _) in curves.lines.items() if curves.worst_is_lowest else ():
             yield (
@@ -159,7 +167,13 @@ def agreement(run: Run) -> View:
 
 
 def main_views(run: Run, percentiles: list[float], most: int) -> list[View]:
-    return [*overview(run, most), criteria(run, percentiles), top_drivers(run), agreement(run)]
+    return [
+        *overview(run, most),
+        criteria(run, percentiles),
+        decision_views.nested(run),
+        top_drivers(run),
+        agreement(run),
+    ]
 
 
 def fitted(run: Run) -> View:
@@ -219,6 +233,13 @@ def method(run: Run) -> Iterator[str]:
         f"{REPLICATES} independent replicates, whose spread gives each percentile's Monte Carlo error. That error "
         "measures the sampling alone, and not how well the inputs or the model describe the site."
     )
+    if keys.nested:
+        outer, inner = keys.nested.sizes(first.stepped)
+        yield (
+            f"The two-dimensional run follows {inner:,} individuals for each of {outer:,} draws of the "
+            f"uncertain inputs. The "
+            "other tables pool variability and uncertainty."
+        )
     yield (
         "A driver's share of the variance is its squared Spearman correlation with the output, scaled so that the "
         "shares sum to 100%. "

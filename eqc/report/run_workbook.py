@@ -14,13 +14,16 @@ from eqc.analysis.study_run import Run
 from eqc.report import run_views, sheets
 from eqc.report.study_sheets import add_study
 
-_MOST_DRAWS, _MOST_ROWS = 1000, 20_000
+_MOST_DRAWS, _MOST_ROWS = 1000, 6000
 _FORMS = {
     "percentile": "General",
     "probability": "0.00%",
     "unbounded": "0.00%",
     "contribution": "0.0",
     "draws": "#,##0",
+    "narrowing": "0.0",
+    "individuals": "General",
+    "confidence": "General",
     "within_twofold": "0%",
 }
 _FORMS |= dict.fromkeys(("spearman", "prcc", "sobol_first", "sobol_total"), "0.000")

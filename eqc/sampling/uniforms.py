@@ -1,5 +1,6 @@
 """Points in the unit cube, in independent replicates so that their error can be measured."""
 
+import threading
 from functools import lru_cache
 from typing import Literal, get_args
 
@@ -16,6 +17,8 @@ _STREAMS = get_args(Stream)
 REPLICATES = 16
 """Draw `i` belongs to replicate `i % REPLICATES`, so the first n draws of a long run are themselves a valid run."""
 _BITS = 30
+_SOBOL_TABLES = threading.Lock()
+"""SciPy fills its tables on first use, and a second thread must not read them half full."""
 
 
 def generator(seed: int, stream: Stream, replicate: int = 0) -> np.random.Generator:
@@ -37,7 +40,7 @@ def _uniforms(method: Method, count: int, dimensions: int, seed: int, stream: St
 
     for replicate in range(min(REPLICATES, count) if dimensions else 0):
         size = len(range(replicate, count, REPLICATES))
-        points[:, replicate, :size] = _replicate(method, size, dimensions, generator(seed, stream, replicate)).T
+        points[:, replicate, :size] = one_replicate(method, size, dimensions, generator(seed, stream, replicate)).T
     spread(interleave, range(dimensions), count > MANY)
     points.flags.writeable = False
     return points.reshape(dimensions, length * REPLICATES)[:, :count]
@@ -46,9 +49,12 @@ def _uniforms(method: Method, count: int, dimensions: int, seed: int, stream: St
 _kept = lru_cache(maxsize=4)(_uniforms)
 
 
-def _replicate(method: Method, size: int, dimensions: int, rng: np.random.Generator) -> Array:
+def one_replicate(method: Method, size: int, dimensions: int, rng: np.random.Generator) -> Array:
+    """A `size` × `dimensions` array."""
     if method == "sobol":
-        points = qmc.Sobol(dimensions, bits=_BITS, rng=rng).random_base2((size - 1).bit_length())[:size]
+        with _SOBOL_TABLES:
+            engine = qmc.Sobol(dimensions, bits=_BITS, rng=rng)
+        points = engine.random_base2((size - 1).bit_length())[:size]
     elif method == "lhs":
         points = qmc.LatinHypercube(dimensions, rng=rng).random(size)
     else:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eqc import units
+from eqc import limits, units
 from eqc.distributions.families import Constant, Distribution, Empirical, Uncertain
 from eqc.errors import EqcError, Problems
 from eqc.models.declaration import NOT_NEGATIVE, Input, Model, Setup
@@ -15,6 +15,7 @@ from eqc.sampling.sampler import Sampler
 from eqc.study.observations import observable, observe
 from eqc.study.parameters import Layer, Parameter
 from eqc.study.scenario import Scenario, scale_of
+from eqc.study.schema import Nested
 from eqc.study.series import Recording, check_range, origins, to_record
 
 _WORTH_A_WARNING = 0.001
@@ -119,6 +120,23 @@ def correlate(scenario: Scenario, correlations: Correlations, notes: list[str]) 
         if fixed := [name for name in (first, second) if name not in scenario.sampler.varying]:
             notes.append(f"the correlation of {first} and {second} does nothing, because {fixed[0]} does not vary.")
     scenario.sampler = Sampler(scenario.sampler.inputs, named)
+
+
+def check_nesting(scenario: Scenario, plan: Nested) -> None:
+    kinds = [{scenario.kinds[name] for name in group} for group in scenario.sampler.groups]
+    for group, own in zip(scenario.sampler.groups, kinds, strict=True):
+        if len(own) > 1:
+            raise EqcError(
+                f"{' and '.join(group)} are correlated, so they must be of one kind to be nested. Change a kind."
+            )
+    for kind in ("variability", "uncertainty"):
+        if {kind} not in kinds:
+            raise EqcError(
+                f'{scenario.name} has no input of the kind {kind}. Mark one, as in {{ value = "…", kind = "{kind}" }}.'
+            )
+    limits.within(
+        math.prod(plan.sizes(scenario.stepped)), limits.NESTED_DRAWS, "outer times inner draws", "Ask for fewer."
+    )
 
 
 def held_too_long(

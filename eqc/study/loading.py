@@ -171,6 +171,9 @@ def _scenario(study: Study, entry: Entry, lacking: list[str], problems: Problems
         limits.within(len(scenario.outputs), limits.OUTPUTS, "outputs", "Ask for fewer days or effects.")
         size = keys.draws * (len(scenario.sampler.varying) + len(scenario.outputs))
         limits.within(size, limits.VALUES, "values (draws times inputs and outputs)", "Ask for fewer draws.")
+    if keys.nested and not problems:
+        with at(source.place(("nested",))):
+            binding.check_nesting(scenario, keys.nested)
     return scenario
 
 

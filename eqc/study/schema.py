@@ -87,10 +87,13 @@ class Sensitivity(Keys):
 
 
 class Nested(Keys):
-    outer: Annotated[Count, Field(ge=32, le=2**20)] = 512
-    inner: Annotated[Count, Field(ge=32, le=2**20)] = 2048
+    outer: Annotated[Count, Field(ge=32, le=2**18)] | None = None
+    inner: Annotated[Count, Field(ge=32, le=2**20)] | None = None
     protect: Percent = 95
     confidence: Percent = 90
+
+    def sizes(self, stepped: bool) -> tuple[int, int]:
+        return self.outer or (256 if stepped else 1024), self.inner or (256 if stepped else 2048)
 
 
 def _file(value: Any) -> Any:

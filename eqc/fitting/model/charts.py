@@ -80,12 +80,19 @@ def compare(found: Findings, dataset: str, experiment: Experiment, point: Array,
     found.charts.append(scatter)
 
 
+def _smooth(at: Array, rise: Array, best: float) -> tuple[Array, Array]:
+    """A profile's signed root is nearly straight, so it is what to interpolate between the few points."""
+    fine = np.unique(np.r_[at, np.linspace(at[0], at[-1], 100)])
+    return fine, np.interp(fine, at, np.sign(at - best) * np.sqrt(rise)) ** 2
+
+
 def parameters(found: Findings, every: Sequence[Unknown], best: profiles.Optimum, values: list[Array] | None) -> None:
     chart = Chart("profiles", "Profile likelihoods. The 95% interval is where a profile lies under the dashed line.")
     for item, position, interval in zip(every, best.point, best.intervals, strict=False):
         at, rise = np.c_[interval.curve, [position, 0]]
         order = [index for index in np.argsort(at) if rise[index] < 3 * best.cutoff]
-        at, rise = item.value(at[order]), rise[order]
+        at, rise = _smooth(at[order], rise[order], position)
+        at = item.value(at)
         layers = [
             Layer("guide", at[[0, -1]], [best.cutoff] * 2),
             Layer("line", at, rise),

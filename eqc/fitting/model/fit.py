@@ -110,7 +110,7 @@ def _posterior(
 
     inside = best.inside[np.arange(1024) % len(best.inside)]
     chain = posterior.sample(log_density, np.c_[inside, carried.near_the_middle(1024)], found.seed, fit.keys.max_steps)
-    found.method.append(f"The posterior comes from emcee, with its first quarter discarded: {chain}.")
+    found.method.append(f"The posterior comes from emcee, after rounds of tuning that were discarded: {chain}.")
     found.settings["posterior"] = {
         "converged": chain.converged,
         "steps": chain.steps,

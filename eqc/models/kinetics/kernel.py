@@ -40,16 +40,20 @@ def _weights(z: float) -> tuple[float, float, float, float]:
 
 
 @inlined
-def _store_weights(w: Array, lanes: int, step: float) -> None:
+def _store_weights(w: Array, lanes: int, step: float, fastest: float) -> None:
+    """For a longer step: those of a half, a quarter or less of it, doubled back up. Unlike exp, this vectorises."""
+    part = step
+    while part * fastest > MILD:
+        part /= 2
     for i in range(lanes):
-        z = w[RATE + i] * step
-        decay, phi1, phi2, phi3 = _weights(z)
-        if z > MILD:
-            decay = math.exp(-z)
-            phi1 = (1 - decay) / z
-            phi2 = (1 - phi1) / z
-            phi3 = (1 / 2 - phi2) / z
-        w[DECAY + i], w[PHI1 + i], w[PHI2 + i], w[PHI3 + i] = decay, phi1, phi2, phi3
+        w[DECAY + i], w[PHI1 + i], w[PHI2 + i], w[PHI3 + i] = _weights(w[RATE + i] * part)
+    while 0 < part < step:
+        part *= 2
+        for i in range(lanes):
+            both, phi1, phi2 = 1 + w[DECAY + i], w[PHI1 + i], w[PHI2 + i]
+            w[PHI1 + i], w[PHI2 + i] = both * phi1 / 2, (both * phi2 + phi1) / 4
+            w[PHI3 + i] = (both * w[PHI3 + i] + phi2 + phi1 / 2) / 8
+            w[DECAY + i] = max(1 - w[RATE + i] * part * w[PHI1 + i], 0.0)
 
 
 @inlined
@@ -202,7 +206,7 @@ def _march(mode: int, constants: Array, grid: Array, marks: Indices, out: Array,
                 else:
                     if abs(new[STEP] - stored) > 1e-11 * stored:
                         stored = new[STEP]
-                        _store_weights(w, lanes, stored)
+                        _store_weights(w, lanes, stored, fastest)
                     _advance(w, lanes, new[STEP], True)
                 if mode == HAZARD:
                     _hazard(w, lanes, old, new, own)

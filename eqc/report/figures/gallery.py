@@ -21,7 +21,7 @@ _BOX = "Boxes span the 25th to 75th percentiles, with the median; whiskers reach
 def gallery(run: Run) -> list[Picture]:
     outputs, names = run.leading[:_MOST_OUTPUTS], run.detailed
     many = run.ranked[:_MOST_BOXES] if len(run.outcomes) > len(names) else names
-    found = [*model_curves(run, names), *ranking(run, names)]
+    found = [*model_curves(run, names), *ranking(run, names), *nested(run, names, outputs[0])]
     for kind, scenarios in ((water, many), (tornadoes, names), (boxes, many)):
         found += [picture for output in outputs for picture in kind(run, scenarios, output)]
     return [
@@ -133,3 +133,19 @@ def ranking(run: Run, names: list[str]) -> Iterator[Picture]:
     if bars:
         caption = "The inputs ranked across all outputs, by their mean total Sobol' index."
         yield Picture("ranking", caption + _part(run, names), partial(tornado.ranking, bars))
+
+
+def nested(run: Run, names: list[str], output: str) -> Iterator[Picture]:
+    if "nested" not in run.tables:
+        return
+    table, ranked = (run.tables[key] for key in ("nested", "nested_sensitivity"))
+    table, ranked = (rows[(rows["output"] == output) & rows["scenario"].isin(names)] for rows in (table, ranked))
+    caption = f"How {output} varies between individuals. The band holds 95% of the uncertainty about that."
+    yield Picture(f"nested-{output}", caption + _part(run, names), partial(spreads.cdf_band, table, output))
+    for dimension, rows in ranked[ranked["spearman"].abs() > 0].groupby("dimension"):
+        bars = {
+            "" if name == DEFAULT else name: dict(zip(own["parameter"], own["spearman"], strict=True))
+            for name, own in rows.groupby("scenario", sort=False)
+        }
+        caption = f"What drives the {dimension} of {output}.{_part(run, names)}"
+        yield Picture(f"tornado-{dimension}-{output}", caption, partial(tornado.tornado, bars, output))

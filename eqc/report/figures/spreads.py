@@ -135,3 +135,26 @@ def convergence(table: pd.DataFrame, output: str) -> Figure:
     figure.supylabel(label(f"{output}: from final value", "%", 30), size=9)
     legend(figure, axes)
     return figure
+
+
+def cdf_band(table: pd.DataFrame, output: str) -> Figure:
+    """The distribution between individuals, with the band of uncertainty about it."""
+    groups = list(table.replace(np.inf, np.nan).groupby("scenario", sort=False))
+    figure, axes = panels(len(groups))
+    for ax, (scenario, rows) in zip(axes, groups, strict=True):
+        ends = rows[["lower", "upper"]]
+        ax.plot(rows["median"], rows["percentile"], color=BLUE)
+        ax.fill_betweenx(
+            rows["percentile"],
+            ends["lower"],
+            ends["upper"].fillna(ends.max(axis=None)),
+            color=BLUE,
+            alpha=0.22,
+            linewidth=0,
+        )
+        ax.set(xlabel=label(output, rows["unit"].iloc[0]), ylabel="Individuals below (%)", ylim=(0, 100))
+        ax.set_title(label(scenario, width=28) if len(groups) > 1 else "")
+        if ends.isna().any(axis=None):
+            ax.set_title(f"{NOT_REACHED} →", loc="right", size=7, color=GREY)
+        scale(ax.xaxis, spans_decades(ends), narrow=len(groups) > 2)
+    return figure

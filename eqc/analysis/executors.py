@@ -1,0 +1,58 @@
+"""Where scenarios run. Each is a pure function of its inputs and the seed, so the results are the same anywhere."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+
+from eqc.errors import EqcError
+from eqc.threads import cores
+
+_WORTH_PROCESSES = 60
+"""Scenarios from which processes repay the time that they take to start."""
+
+
+def _become_worker() -> None:
+    os.environ["EQC_THREADS"] = "1"
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def leave_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=leave_with_parent, daemon=True).start()
+
+
+@contextmanager
+def executor_for(scenarios: int, scheduler: str | None) -> Iterator[Executor | None]:
+    """A Dask cluster's, local processes for many scenarios, or None for threads in this process."""
+    if scheduler:
+        with _dask(scheduler) as executor:
+            yield executor
+    elif scenarios >= _WORTH_PROCESSES and cores() > 1:
+        with ProcessPoolExecutor(min(cores(), 61), multiprocessing.get_context("spawn"), _become_worker) as pool:
+            yield pool
+    else:
+        yield None
+
+
+@contextmanager
+def _dask(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise EqcError('--scheduler needs Dask. From eqc\'s folder, install it with: pip install ".[dask]"') from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise EqcError(f"--scheduler: no Dask scheduler answers at {address} ({error}). Check the address.") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=60)
+        except TimeoutError:
+            raise EqcError(f"--scheduler: the cluster at {address} has no workers. Start one.") from None
+        yield client.get_executor(pure=False)

@@ -1,0 +1,86 @@
+"""Variability against uncertainty, and what to measure next, in words and tables."""
+
+import math
+from collections.abc import Iterator
+
+from eqc.analysis.study_run import Run
+from eqc.digits import amount, number, rough
+from eqc.report.view import View
+
+
+def protection(run: Run, scenario: str, most: int) -> Iterator[str]:
+    for row in run.outcomes[scenario].rows.get("protection", [])[:most]:
+        above, below = (amount(row[side], row["unit"], row[f"{side}_mc_error"]) for side in ("above", "below"))
+        share, sure = f"{row['individuals']:g}% of individuals", f"{row['confidence']:g}% confidence"
+        if run.scenarios[scenario].outputs[row["output"]].criterion:
+            yield f"By {row['output']}, a level of {above} protects {share}, with {sure}."
+        else:
+            yield (
+                f"With {sure}, {row['output']} is above {above} for {share}; and with {sure} it is below {below} "
+                f"for {share}."
+            )
+
+
+def nested(run: Run) -> View:
+    asked = run.study.keys.percentiles
+    rows = [
+        [
+            name,
+            row["output"],
+            row["unit"],
+            f"{row['percentile']:g}%",
+            *(rough(row[key]) for key in ("median", "lower", "upper")),
+        ]
+        for name in run.detailed
+        for row in run.outcomes[name].rows.get("nested", [])
+        if row["percentile"] in asked
+    ]
+    headers = ["Scenario", "Output", "Unit", "Individuals below", "Median", "Lower", "Upper"]
+    return View(
+        "Variability and uncertainty",
+        headers,
+        rows,
+        3,
+        "Each percentile of individuals, with its 95% interval of uncertainty.",
+    )
+
+
+def next_measurement(run: Run, scenario: str) -> Iterator[str]:
+    output = run.scenarios[scenario].leading[0]
+    rows = [
+        row for row in run.outcomes[scenario].rows["information"] if row["output"] == output and row["narrowing"] >= 1
+    ]
+    if best := next((row for row in rows if row["kind"] == "uncertainty"), None):
+        yield (
+            f"Measure {best['parameter']} next: knowing it would narrow the 90% interval of {output} by "
+            f"{best['narrowing']:.0f}%, on average."
+        )
+    elif rows:
+        yield f"The spread of {output} comes from variability, which measuring would describe but not narrow."
+
+
+def information(run: Run) -> View:
+    rows = [
+        [
+            name,
+            row["output"],
+            row["parameter"],
+            row["kind"],
+            row["unit"],
+            rough(row["width"]),
+            rough(row["width_if_known"]),
+            "" if math.isnan(row["narrowing"]) else f"{number(round(row['narrowing']))}%",
+        ]
+        for name in run.detailed
+        for row in [
+            row
+            for row in run.outcomes[name].rows["information"]
+            if row["output"] == run.scenarios[name].leading[0] and row["width_if_known"] != row["width"]
+        ][:6]
+    ]
+    headers = ["Scenario", "Output", "Input", "Kind", "Unit", "90% interval", "If it were known", "Narrower by"]
+    note = (
+        "Widths, averaged over the values that the input may have. Measuring can remove uncertainty, but not "
+        "variability."
+    )
+    return View("What to measure next", headers, rows, 5, note)
