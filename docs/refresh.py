@@ -1,27 +1,23 @@
 """Rewrites the parts of the docs that come from eqc itself. Run it after changing a model: python docs/refresh.py"""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import eqc
 from eqc import models
 from eqc.report.catalogue import model_views
-from eqc.report.view import View
+from eqc.report.view import markdown
 
 ROOT = Path(__file__).resolve().parents[1]
 
 
-def markdown(view: View) -> str:
-    lines = [view.headers, ["---"] * len(view.headers), *([f"`{row[0]}`", *row[1:]] for row in view.rows)]
-    table = "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines)
-    return f"{table}\n\n{view.note}".strip()
-
-
 def declaration(name: str) -> str:
     model = models.named(name)
-    return "\n\n".join(
-        [f"```text\n{model.equations}\n```", *(markdown(view) for view in model_views(model) if view.rows)]
-    )
+    views = [
+        replace(view, rows=[[f"`{row[0]}`", *row[1:]] for row in view.rows]) for view in model_views(model) if view.rows
+    ]
+    return "\n\n".join([f"```text\n{model.equations}\n```", *map(markdown, views)])
 
 
 def refreshed(text: str) -> str:

@@ -101,7 +101,7 @@ class Result(Deliverable):
 
     def _page(self) -> Page:
         finished, study = self._run, self._run.study
-        percentiles = [float(p) for p in study.keys.percentiles]
+        percentiles = study.keys.percentiles
         return Page(
             study.title,
             f"eqc {__version__} · model {study.model.name} · {datetime.date.today()}",

@@ -179,7 +179,7 @@ def parse(text: str) -> Unit:
     text = text.strip()
     limits.within(len(text), limits.EXPRESSION_LENGTH, "characters in a unit", "Shorten it.")
     if text.lower() in _NO_UNIT:
-        return Unit(text)
+        return Unit("")
     unit, masses = Unit(text), []
     for name, power in _terms(text):
         if name in (DRY, FRESH):

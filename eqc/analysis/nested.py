@@ -44,7 +44,7 @@ def nested(scenario: Scenario, settings: Settings, plan: Nested, inert: set[tupl
         "variability",
         one_replicate(settings.sampler, inner_count, varied, generator(settings.seed, "inner")).T,
     )
-    middle = scenario.sampler.quantiles(np.array([0.5]))
+    middle = scenario.medians()
     percentiles = sorted({*map(float, (*_CDF, *settings.percentiles)), plan.protect, 100 - plan.protect})
     found, size = np.empty((len(names), len(percentiles), outer_count)), max(_CHUNK // inner_count, 1)
 

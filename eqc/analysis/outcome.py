@@ -71,7 +71,7 @@ def analyse(scenario: Scenario, settings: Settings, keep_sample: bool) -> Outcom
     rows["percentiles"] = [
         {"output": name, "unit": found.unit, "percentile": p, "value": found.value[p], "mc_error": found.error[p]}
         for name, found in outcome.spreads.items()
-        for p in map(float, settings.percentiles)
+        for p in settings.percentiles
     ]
     rows["summary"] = [{"output": name, "unit": found.unit, **row} for name, (found, row, _) in digests.items()]
     rows["exceedance"] = list(_exceedance(scenario, sample))
@@ -99,7 +99,7 @@ def analyse(scenario: Scenario, settings: Settings, keep_sample: bool) -> Outcom
 
 
 def _spread(values: Array, ordered: Array, unit: str, settings: Settings, sampled: bool) -> Spread:
-    percentiles = sorted({*map(float, settings.percentiles), *BOX})
+    percentiles = sorted({*settings.percentiles, *BOX})
     shares = np.array(percentiles) / 100
     levels, constant = quantiles(ordered, shares), is_constant(ordered[[0, -1]]) and (len(values) > 1 or not sampled)
     errors = np.where(np.isinf(levels), np.nan, 0) if constant else standard_errors(values, ordered, shares)

@@ -21,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (studies.run, studies.check, studies.new, studies.describe):
+for command in (studies.run, studies.check, studies.new, studies.describe, studies.validate):
     app.command()(command)
 app.command("list")(studies.list_all)
 app.add_typer(fits.app, name="fit")

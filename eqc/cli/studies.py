@@ -1,5 +1,6 @@
 """The commands that work on studies."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -83,12 +84,24 @@ def check(study: Study) -> None:
 
 def new(
     example: Annotated[str, typer.Argument(help="The name of a bundled example; see eqc list.", metavar="EXAMPLE")],
-    target: Annotated[Path, typer.Argument(help="The folder to copy it to.", metavar="DIR")],
+    target: Annotated[
+        Path,
+        typer.Argument(help="The folder to copy it to, or a name ending in .xlsx for one workbook.", metavar="DIR"),
+    ],
 ) -> None:
     """Copy an example, with its registry and data, to edit."""
     from eqc.report import terminal
-    from eqc.study.copying import copy_example
+    from eqc.study.copying import copy_example, refuse_existing, runnable_example
 
+    if target.suffix.lower() == ".xlsx":
+        from eqc.report.folder import write_file
+        from eqc.report.study_sheets import write_template
+        from eqc.study.loading import load
+
+        refuse_existing(target)
+        write_file(target, partial(write_template, load(runnable_example(example))))
+        terminal.say(f"Wrote {target}\nEdit its shaded cells, save it, then: eqc run {target}")
+        return
     for path in copy_example(example, target):
         terminal.say(f"Wrote {path}")
     if (target / "study.toml").exists():
@@ -112,3 +125,28 @@ def list_all() -> None:
 
     for view in catalogue.catalogue():
         terminal.show(view, longest=300)
+
+
+def validate(
+    out: Annotated[
+        Path | None, typer.Option(help="Write the comparison to this Markdown file too.", metavar="FILE")
+    ] = None,
+) -> None:
+    """Recompute the published figures. The exit status is 1 if one that should agree does not."""
+    from eqc.report import folder, terminal
+    from eqc.validation import comparison, papers
+
+    checked: list[comparison.Paper] = []
+    with progress_bar("Recomputing") as advance:
+        for paper in papers.PAPERS:
+            advance(len(checked), len(papers.PAPERS))
+            checked.append(paper())
+    for found in checked:
+        terminal.show(found.view, longest=100)
+        for title, text in found.explanations.items():
+            terminal.say(f"\n{title[0].upper()}{title[1:]}: {text}")
+    terminal.say(f"\n{comparison.tally(checked)}", "bold")
+    if out:
+        folder.write_file(out, lambda path: path.write_text(comparison.page(checked), encoding="utf-8"))
+    if any(item.verdict == comparison.FAILS for found in checked for item in found.comparisons):
+        raise typer.Exit(1)

@@ -9,7 +9,7 @@ from scipy import special
 from eqc import limits, units
 from eqc.distributions.families import Constant, Distribution
 from eqc.errors import EqcError, nearest, shown
-from eqc.numerals import Decimal, plain, read_number
+from eqc.numerals import Decimal, plain, read_number, readings
 
 _FAMILIES = {
     "normal": ("N", ("mean", "sd")),
@@ -103,6 +103,11 @@ def _arguments(written: str, family: str, inside: str, decimal: Decimal) -> dict
         )
     else:
         parts = inside.split(",")
+        if decimal == "," and any(len(set(readings(part.rpartition("=")[2]).values())) > 1 for part in parts):
+            raise EqcError(
+                f"the points in {written} can be read two ways, in a file with decimal commas. Write it like "
+                f"LN(0,39; 4,746)."
+            )
     names = list(_FAMILIES[family][1])
     keys, texts = [], []
     for position, part in enumerate(parts):

@@ -40,7 +40,7 @@ def publish(folder: Path, write: Callable[[Path], None], record: dict[str, Any],
                 earlier = _earlier(folder)[1]
                 for name in files:
                     if os.path.lexists(folder / name) and name not in earlier:
-                        raise _foreign(folder / name)
+                        raise _input(folder / name) if folder / name in read else _foreign(folder / name)
                 notes = [_keep(folder, name) for name, digest in earlier.items() if _digest(folder / name) != digest]
                 content = {**record, "warnings": [*record["warnings"], *notes], "files": files}
                 text = json.dumps(content, indent=1, ensure_ascii=False, default=str)
@@ -65,9 +65,7 @@ def check(folder: Path, kind: str, read: Collection[Path]) -> None:
         for name in {*earlier, "results.xlsx"}:
             path = folder / name
             if path.resolve() in read and name in earlier:
-                raise EqcError(
-                    f"{path}: this is an input of the run, so it is not replaced. Choose another folder with --out."
-                )
+                raise _input(path)
             if path.suffix == ".xlsx" and path.exists():
                 _refuse_open(path)
         if earlier_kind not in (None, kind):
@@ -76,11 +74,11 @@ def check(folder: Path, kind: str, read: Collection[Path]) -> None:
             raise _foreign(folder / MANIFEST)
 
 
-def write_file(path: Path, write: Callable[[Path], None], read: Collection[Path] = ()) -> Path:
+def write_file(path: Path, write: Callable[[Path], object], read: Collection[Path] = ()) -> Path:
     """Write one file whole or not at all."""
     with _as_advice(path):
         if path.resolve() in read:
-            raise EqcError(f"{path}: this is an input of the run, so it is not replaced. Choose another name.")
+            raise _input(path)
         _refuse_open(path)
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".eqc-", dir=path.parent) as working:
@@ -118,6 +116,10 @@ def _alone(folder: Path) -> Iterator[None]:
                 return
         finally:
             os.close(handle)
+
+
+def _input(path: Path) -> EqcError:
+    return EqcError(f"{path}: this is an input of the run, so it is not replaced. Write the results elsewhere (--out).")
 
 
 def _foreign(path: Path) -> EqcError:

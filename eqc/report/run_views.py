@@ -118,21 +118,30 @@ def overview(run: Run, most: int) -> Iterator[View]:
     outputs = run.leading[:2]
     compared = [output for output in outputs if any(output in run.exceedance(name) for name in run.outcomes)]
     headers = ["Rank", "Scenario"]
+    units = {
+        output: {item.spreads[output].unit for item in run.outcomes.values() if output in item.spreads}
+        for output in outputs
+    }
     for output in outputs:
-        headers += [f"{output}, median", f"{output}, 5%", *["Water above"] * (output in compared)]
+        unit = f" ({', '.join(units[output])})" * (units[output] != {""})
+        headers += [f"{output}{unit}", "its 5%", *["Water above"] * (output in compared)]
     rows = []
     for rank, name in enumerate(run.ranked[:most], 1):
         row = [str(rank), name]
         for output in outputs:
-            spread = run.outcomes[name].spreads.get(output)
-            row += [amount(spread.value[p], spread.unit, spread.error[p]) if spread else "" for p in (50, 5)]
+            spread, mixed = run.outcomes[name].spreads.get(output), len(units[output]) > 1
+            row += [amount(spread.value[p], spread.unit * mixed, spread.error[p]) if spread else "" for p in (50, 5)]
             row += [percent(run.exceedance(name).get(output, math.nan))] * (output in compared)
         rows.append(row)
     total = len(run.outcomes)
     order = "the chance that water exceeds a criterion" if compared else f"the median of {outputs[0]}"
     shown = f"The worst {most} of {total:,} scenarios" if total > most else f"All {total} scenarios"
     yield View(
-        "Ranked overview", headers, rows, 2, f"{shown}, by {order}. Details follow for the worst {len(run.detailed)}."
+        "Ranked overview: medians and 5th percentiles",
+        headers,
+        rows,
+        2,
+        f"{shown}, by {order}. Details follow for the worst {len(run.detailed)}.",
     )
 
 

@@ -12,6 +12,7 @@ from openpyxl.utils import get_column_letter
 
 from eqc.analysis.study_run import Run
 from eqc.report import run_views, sheets
+from eqc.report.check_sheet import add_check
 from eqc.report.study_sheets import add_study
 
 _MOST_DRAWS, _MOST_ROWS = 1000, 6000
@@ -42,6 +43,7 @@ def write_workbook(run: Run, record: Mapping[str, Any], path: Path) -> None:
             sheet.cell(row, 6).number_format = sheets.number_format(error, error)
     _sensitivity(book, run)
     add_study(book, run.study)
+    add_check(book, run)
     for name in run.tables:
         if name not in ("percentiles", "sensitivity") and len(run.tables[name]):
             table, note = _limited(run, name)
@@ -61,7 +63,7 @@ def _limited(run: Run, name: str) -> tuple[pd.DataFrame, str]:
 
 
 def _summary(book: Workbook, run: Run) -> None:
-    percentiles = [float(p) for p in run.study.keys.percentiles]
+    percentiles = run.study.keys.percentiles
     names = run.ranked if len(run.outcomes) > len(run.detailed) else run.detailed
     keys = [(name, output) for name in names for output in run.scenarios[name].leading]
     rows = []

@@ -18,7 +18,8 @@ _HEADER_FONT, _HEADER_FILL = (
     Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
     PatternFill("solid", fgColor="1F4E79"),
 )
-EDITABLE = PatternFill("solid", fgColor="FFF9E5")
+_EDITABLE = PatternFill("solid", fgColor="FFF9E5")
+_LEFT = Alignment(horizontal="left")
 _WIDEST = 62
 
 
@@ -60,6 +61,13 @@ def put(sheet: Worksheet, row: int, column: int, value: Any, form: str | None = 
     return cell
 
 
+def mark_editable(cell: Any, left: bool = True) -> None:
+    """With numbers and text in one column, `left` lines them up."""
+    cell.fill = _EDITABLE
+    if left:
+        cell.alignment = _LEFT
+
+
 def add_sheet(book: Workbook, name: str) -> Worksheet:
     sheet = book.create_sheet(name)
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
@@ -73,6 +81,7 @@ def put_table(
     rows: Iterable[Sequence[Any]],
     top: int = 1,
     forms: Mapping[str, str] | None = None,
+    left: bool = False,
 ) -> int:
     """A table with its header in row `top`. Returns the next free row."""
     widths = [min(len(header), 24) + 4 for header in headers]
@@ -87,7 +96,7 @@ def put_table(
             needed = len(value) + 2 if isinstance(value, str) else 20 if isinstance(value, datetime.datetime) else 12
             widths[index] = max(widths[index], min(needed, _WIDEST))
     for column, width in enumerate(widths, 1):
-        if isinstance(sheet.cell(min(top + 1, number), column).value, int | float):
+        if isinstance(sheet.cell(min(top + 1, number), column).value, int | float) and not left:
             sheet.cell(top, column).alignment = Alignment(
                 wrap_text=True, vertical="center", horizontal="right", indent=2
             )
@@ -149,7 +158,7 @@ def add_summary(
 
 
 def add_about(book: Workbook, record: Mapping[str, Any], method: Iterable[str]) -> None:
-    rows = [(key, record[key]) for key in ("format", "kind", "created", "seed")]
+    rows = [(key, record[key]) for key in ("kind", "created", "seed")]
     rows += [*(("method", text) for text in method), *(("warning", text) for text in record["warnings"])]
     rows += [
         *record["versions"].items(),

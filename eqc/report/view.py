@@ -26,3 +26,9 @@ class Picture:
     name: str
     caption: str
     draw: Callable[[], "Figure"]
+
+
+def markdown(view: View) -> str:
+    lines = [view.headers, ["---"] * len(view.headers), *view.rows]
+    table = "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines)
+    return f"{table}\n\n{view.note}".strip()

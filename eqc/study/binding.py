@@ -87,8 +87,12 @@ def bind(
         if parameter.free:
             values[declared.name], scenario.sampled[declared.name] = Constant(1), declared
             continue
+        factor, value = 0.0, parameter.value
+        with problems.caught(parameter.unit_place or parameter.place):
+            factor = _factor(scenario, declared, parameter, parameters)
+        if not factor:
+            continue
         with problems.caught(parameter.place):
-            factor, value = _factor(scenario, declared, parameter, parameters), parameter.value
             if isinstance(value, Recording):
                 if not declared.series:
                     raise EqcError(

@@ -1,5 +1,6 @@
 """Copies a bundled example, with its registry and data, for the user to edit."""
 
+import os
 import re
 from pathlib import Path
 
@@ -12,6 +13,17 @@ def example_path(name: str) -> Path:
     if name not in known:
         raise EqcError(f"There is no example '{shown(name)}'. {nearest(name, known)}")
     return known[name]
+
+
+def runnable_example(name: str) -> Path:
+    if example_path(name).name != "study.toml":
+        raise EqcError(f"{name} is data to fit, not a study, so it makes no workbook. Copy it to a folder instead.")
+    return example_path(name)
+
+
+def refuse_existing(path: Path) -> None:
+    if os.path.lexists(path):
+        raise EqcError(f"{path}: this file exists already, and is not replaced. Choose another name.")
 
 
 def copy_example(name: str, folder: Path) -> list[Path]:
@@ -29,10 +41,7 @@ def copy_example(name: str, folder: Path) -> list[Path]:
         contents[file] = re.sub(outside, local, contents[file].decode(), flags=re.MULTILINE).encode()
     try:
         for file in contents:
-            if (folder / file).exists():
-                raise EqcError(
-                    f"{folder / file}: this file exists already, and is not replaced. Choose another folder."
-                )
+            refuse_existing(folder / file)
         folder.mkdir(parents=True, exist_ok=True)
         for file, content in contents.items():
             (folder / file).write_bytes(content)

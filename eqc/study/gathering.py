@@ -1,7 +1,7 @@
 """Collects each scenario's parameters from the registries, the study and its site table."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from eqc import limits
@@ -27,6 +27,8 @@ class Entry:
     treatment: str
     parameters: Layer
     notes: list[str]
+    shared: set[str]
+    """The parameters that it takes from what is given for every scenario."""
 
 
 def gather(
@@ -38,7 +40,7 @@ def gather(
     for registry in keys.registry:
         with at(source.place(("registry",))):
             path = registry_path(source, registry.file)
-        registries.append(read_registry(source.files, path, registry, known, problems))
+        registries.append(read_registry(source, path, registry, known, problems))
     with at(source.place(("scenarios",))):
         limits.within(len(keys.scenarios), limits.SCENARIOS, "scenarios", "Split the study.")
     shared = Layers(_layer(source, keys.parameters, ("parameters",), known, problems))
@@ -48,6 +50,13 @@ def gather(
         }
     )
     sites = read_sites(source, keys.sites, known, problems) if keys.sites else Layers()
+    for layer in sites.own.values():
+        # A site table has no room for a kind, so its cells keep that of the value which they override.
+        layer |= {
+            key: replace(item, kind=above.kind)
+            for key, item in layer.items()
+            if item and (above := shared.shared.get(key))
+        }
     for registry_layers in registries:
         for name, place in registry_layers.places.items():
             if name not in known and not model.inputs:
@@ -66,8 +75,11 @@ def gather(
         ]
         notes: list[str] = []
         merged = {key: value for key, value in merge([*stack, last], model, notes).items() if key in known}
+        common = {
+            key for layers in (*registries, shared) for key, item in layers.shared.items() if merged.get(key) is item
+        }
         with problems.caught(source.place()):
-            entries += _by_treatment(Entry(name, name, "", merged, notes), names)
+            entries += _by_treatment(Entry(name, name, "", merged, notes, common), names)
     with at(source.place()):
         limits.within(len(entries), limits.SCENARIOS, "scenarios", "Split the study.")
     return entries
@@ -112,8 +124,8 @@ def _by_treatment(entry: Entry, scenarios: list[str]) -> Iterator[Entry]:
         notes = (
             [f"the treatments {listed(left_out)} are not among the scenarios, and were not run."] if left_out else []
         )
-        yield Entry(entry.name, entry.name, entry.name, entry.parameters, entry.notes + notes)
+        yield replace(entry, treatment=entry.name, notes=entry.notes + notes)
         return
     for treatment in treatments:
         name = f"{entry.name} / {treatment}" if len(scenarios) > 1 or entry.name != DEFAULT else treatment
-        yield Entry(name, entry.name, treatment, entry.parameters, list(entry.notes))
+        yield replace(entry, name=name, treatment=treatment, notes=list(entry.notes))

@@ -95,7 +95,7 @@ def complete(study: Study, last: Layer, problems: Problems) -> None:
         with problems.caught():
             study.scenarios.append(_scenario(study, entry, lacking.setdefault(entry.name, []), problems))
     for problem in grouped(lacking):
-        problems.add(f"{source.place()}: {problem}")
+        problems.add(f"{source.places.get(('parameters',), source.place())}: {problem}")
     if study.scenarios and not (study.formulas and problems):
         _check_names(study, known, problems)
 

@@ -32,6 +32,8 @@ class Parameter:
     """A series' factor."""
     written: str = ""
     """The user's own notation, where it reads the same in any file."""
+    unit_place: str = ""
+    """Where the unit stands, if that is a cell of its own."""
     free: bool = False
     """A fit will find its value, in the model's own unit."""
 

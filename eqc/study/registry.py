@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import cast, get_args
 
-from eqc import bundled, limits
+from eqc import bundled, limits, units
 from eqc.errors import EqcError, Problems, at, nearest, shown
 from eqc.study.parameters import Layer, Parameter, from_draws, from_notation, from_series
-from eqc.study.schema import Draws, File, SeriesKeys, validate
+from eqc.study.schema import Draws, File, Kind, SeriesKeys, validate
 from eqc.study.source import Source, locate
 from eqc.tables.read import Files
 from eqc.tables.table import Table, as_text, is_blank, key
@@ -37,9 +38,9 @@ def registry_path(source: Source, written: str) -> Path:
     return source.locate(written)
 
 
-def read_registry(files: Files, path: Path, keys: File, known: Iterable[str], problems: Problems) -> Layers:
-    table = files.table(path, COLUMNS, keys.reading)
-    value_column = table.column("distribution")
+def read_registry(source: Source, path: Path, keys: File, known: Iterable[str], problems: Problems) -> Layers:
+    table = source.files.table(path, COLUMNS, keys.reading)
+    table.column("distribution")
     names = table.texts(table.column("parameter"))
     columns = {name: table.texts(table.find(name)) for name in (*COLUMNS[1:], *SERIES_COLUMNS)}
     for header in filter(None, table.names):
@@ -52,44 +53,54 @@ def read_registry(files: Files, path: Path, keys: File, known: Iterable[str], pr
         cells = {column: texts[row] for column, texts in columns.items()}
         name, scenario = spelling.get(written.lower(), written), cells["scenario"]
         cells["parameter"] = name
-        place = f"{table.place(row, value_column)} ({', '.join(filter(None, (shown(name), shown(scenario))))})"
+        if source.own_registry and not cells["distribution"]:
+            continue
+        about = ", ".join(filter(None, (shown(name), shown(scenario))))
+        places = {
+            column: f"{table.place(row, table.find(column))} ({about})" for column in ("distribution", "unit", "kind")
+        }
         if not name:
             problems.add(f"{table.place(row)}: the parameter's name is missing. Add it, or delete the row.")
         elif (name, scenario) in rows:
             first = table.row_numbers[rows[name, scenario]]
-            problems.add(f"{place}: this is a duplicate of row {first}. Keep one of them.")
+            problems.add(f"{places['distribution']}: this is a duplicate of row {first}. Keep one of them.")
         else:
             rows[name, scenario] = row
             layers.places.setdefault(name, table.place(row, table.column("parameter")))
             layer = layers.own.setdefault(scenario, {}) if scenario else layers.shared
             layer[name] = None
-            with problems.caught(place):
-                layer[name] = _registry_row(files, path, table, row, cells, place)
+            with problems.caught():
+                kind = cells["kind"].lower() or "uncertainty"
+                if kind not in get_args(Kind):
+                    raise EqcError(
+                        f"{places['kind']}: the kind '{shown(kind)}' is not known. {nearest(kind, get_args(Kind))}"
+                    )
+                with at(places["unit"]):
+                    units.parse(cells["unit"])
+                with at(places["distribution"]):
+                    parameter = _registry_row(source.files, path, table, row, cells, places["distribution"])
+                layer[name] = replace(
+                    parameter, kind=cast(Kind, kind), source=cells["source"], unit_place=places["unit"]
+                )
     return layers
 
 
 def _registry_row(files: Files, path: Path, table: Table, row: int, cells: dict[str, str], place: str) -> Parameter:
-    kind = cells["kind"].lower() or "uncertainty"
-    if kind not in ("uncertainty", "variability"):
-        raise EqcError(f"the kind '{shown(kind)}' is not known. {nearest(kind, ('uncertainty', 'variability'))}")
     unit, found = cells["unit"] or None, _FROM_FILE.fullmatch(cells["distribution"])
     extras = {column: cells[column] for column in SERIES_COLUMNS if cells[column]}
-    if extras and not (found and found[1].lower() == "series"):
+    if extras and not (found and found[1].lower() == "series") and extras != {"interpolation": "linear"}:
         raise EqcError(f"{next(iter(extras))} goes with a series only. Empty that cell.")
     if not found:
-        parameter = _cell(table, row, table.column("distribution"), unit, place)
-    else:
-        # In a workbook the name may be that of another of its sheets.
-        sheet = next((grid.sheet for grid in files.grids(path, table.reading.encoding) if grid.sheet == found[2]), None)
-        target = path if sheet else locate(path.parent, found[2])
-        given = {"column": found[3], "unit": unit, "sheet": sheet, **extras}
-        if found[1].lower() == "draws":
-            parameter = from_draws(files, target, validate(Draws, {"draws": found[2], **given}, _last), place)
-        else:
-            parameter = from_series(
-                cells["parameter"], files, target, validate(SeriesKeys, {"file": found[2], **given}, _last), place
-            )
-    return replace(parameter, kind=kind, source=cells["source"])  # type: ignore[arg-type]
+        return _cell(table, row, table.column("distribution"), unit, place)
+    # In a workbook the name may be that of another of its sheets.
+    sheet = next((grid.sheet for grid in files.grids(path, table.reading.encoding) if grid.sheet == found[2]), None)
+    target = path if sheet else locate(path.parent, found[2])
+    given = {"column": found[3], "unit": unit, "sheet": sheet, **extras}
+    if found[1].lower() == "draws":
+        return from_draws(files, target, validate(Draws, {"draws": found[2], **given}, _last), place)
+    return from_series(
+        cells["parameter"], files, target, validate(SeriesKeys, {"file": found[2], **given}, _last), place
+    )
 
 
 def _last(path: tuple[str | int, ...]) -> str:

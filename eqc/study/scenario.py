@@ -77,6 +77,10 @@ class Scenario:
         """Of everything that is drawn or reported."""
         return {name: item.unit for group in (self.sampled, self.outputs) for name, item in group.items()}
 
+    def medians(self) -> dict[str, Array]:
+        """One draw, with each input at its median."""
+        return self.sampler.quantiles(np.array([0.5]))
+
     def inputs(self, draws: Mapping[str, Any]) -> Inputs:
         values = dict(draws)
         for name, record in self.records.items():

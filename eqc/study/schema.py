@@ -89,8 +89,8 @@ class Sensitivity(Keys):
 class Nested(Keys):
     outer: Annotated[Count, Field(ge=32, le=2**18)] | None = None
     inner: Annotated[Count, Field(ge=32, le=2**20)] | None = None
-    protect: Percent = 95
-    confidence: Percent = 90
+    protect: Percent = 95.0
+    confidence: Percent = 90.0
 
     def sizes(self, stepped: bool) -> tuple[int, int]:
         return self.outer or (256 if stepped else 1024), self.inner or (256 if stepped else 2048)
@@ -124,7 +124,7 @@ class Settings(Keys):
     draws: DrawCount = 16384
     seed: Annotated[Count, Field(ge=0, lt=10**15)] = 1
     sampler: Method = "sobol"
-    percentiles: Percents = [2.5, 5, 25, 50, 75, 95, 97.5]
+    percentiles: Percents = [2.5, 5.0, 25.0, 50.0, 75.0, 95.0, 97.5]
     precision: Annotated[float, BeforeValidator(_share)] | None = None
     max_draws: DrawCount = 2**21
     sensitivity: Sensitivity = Sensitivity()

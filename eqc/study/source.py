@@ -11,6 +11,7 @@ from typing import Any
 
 from eqc import bundled, limits
 from eqc.errors import EqcError, at, nearest, shown
+from eqc.study import workbook
 from eqc.study.schema import Key, Place
 from eqc.tables.files import decode
 from eqc.tables.read import Files
@@ -28,6 +29,8 @@ class Source:
     places: dict[Key, str] = field(default_factory=dict)
     """Where keys stand, if that is not in a TOML file: a workbook's cell, or a flag."""
     notes: list[str] = field(default_factory=list)
+    own_registry: bool = False
+    """It is a workbook, whose sheet of inputs is its registry. There an empty row means that an input is not given."""
 
     def place(self, key: Key = ()) -> str:
         for length in range(len(key), 0, -1):
@@ -73,6 +76,10 @@ def open_source(study: StudyLike) -> Source:
             f"'{shown(written)}' is neither a study file nor an example. {nearest(written, bundled.examples())}"
         )
     source = Source({}, path.resolve().parent.name or "study" if path.stem == "study" else path.stem, path)
+    if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
+        workbook.read_settings(source, path)
+        workbook.read_the_rest(_checked_format(source), path)
+        return source
     content = source.files.read(path, limits.STUDY_BYTES)
     with at(path.name):
         text, inferred = decode(content)

@@ -118,6 +118,11 @@ def _workbook(data: bytes) -> list[Grid]:
         raise EqcError(damaged) from None
     except (KeyError, ValueError, EOFError, RuntimeError):
         raise EqcError(damaged) from None
+    except BaseException as error:
+        # Calamine is written in Rust, whose panics arrive as a class that cannot be imported.
+        if type(error).__name__ == "PanicException":
+            raise EqcError(damaged) from None
+        raise
     for grid in grids:
         for (row, column), text in hidden.get(grid.sheet, {}).items():
             grid.rows.extend([] for _ in range(row + 1 - len(grid.rows)))

@@ -120,10 +120,10 @@ def _is_unit_row(row: list[Cell]) -> bool:
     return known >= len(texts) / 2 and not any(re.search(r"\w\([-+.\d]", text) for text in texts)
 
 
-def _is_note(row: list[Cell], width: int, after_blank: bool) -> bool:
+def _is_note(row: list[Cell], width: int, after_blank: bool, named: bool) -> bool:
     cells = _filled(row)
     first = as_text(cells[0])
-    if _NOTE.match(first) or key(first).rstrip(":") in _TOTALS:
+    if _NOTE.match(first) or (key(first).rstrip(":") in _TOTALS and not named):
         return True
     if any(map(_is_value, cells)) or any(re.search(r"\w\([-+.\d]|±", as_text(cell)) for cell in cells):
         return False
@@ -140,14 +140,18 @@ def _table(label: str, grid: Grid, wanted: frozenset[str], reading: Reading) -> 
     headers, notes = headers[:width], [f"{label} {note}" for note in grid.notes]
     column_units = [split_header(header)[1] for header in headers]
     body = [(number, row) for number, row in enumerate(grid.rows[start + 1 :], start + 2) if _filled(row)]
-    if body and _is_unit_row(body[0][1]) and not {"parameter", "key", "name"} & wanted:
+    # Where rows are named for parameters or keys, one called "d" or "mean" is no unit and no total.
+    named = bool({"parameter", "key", "formula", "rank"} & wanted)
+    if body and _is_unit_row(body[0][1]) and not named:
         below = [_unit_text(cell) for cell in body.pop(0)[1]] + [""] * width
         column_units = [
             own or (other if units.is_unit(other) else "") for own, other in zip(column_units, below, strict=False)
         ]
     skipped = [number for number, row in enumerate(grid.rows[:start], 1) if any(map(_is_value, _filled(row)))]
     last_blank = max((body[i][0] for i in range(1, len(body)) if body[i][0] > body[i - 1][0] + 1), default=None)
-    while body and _is_note(body[-1][1], len(_filled(list(headers))), bool(last_blank and body[-1][0] >= last_blank)):
+    while body and _is_note(
+        body[-1][1], len(_filled(list(headers))), bool(last_blank and body[-1][0] >= last_blank), named
+    ):
         skipped.append(body.pop()[0])
     comments = {number for number, row in body if isinstance(row[0], str) and row[0].startswith("# ")}
     repeats = {number for number, row in body if row == grid.rows[start]}

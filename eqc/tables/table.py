@@ -72,13 +72,12 @@ class Table:
     def find(self, *names: str) -> int | None:
         """The column of the first of `names` that the table has."""
         for name in names:
-            for same in (lambda header: plain(header), key):
-                for headers in (self.headers, self.names):
-                    hits = [index for index, header in enumerate(headers) if header and same(header) == same(name)]
-                    if len(hits) > 1:
-                        raise EqcError(f"{self.label}: {len(hits)} columns are headed '{shown(name)}'. Rename one.")
-                    if hits:
-                        return hits[0]
+            for headers in (self.headers, self.names):
+                hits = [index for index, header in enumerate(headers) if header and key(header) == key(name)]
+                if len(hits) > 1:
+                    raise EqcError(f"{self.label}: {len(hits)} columns are headed '{shown(name)}'. Rename one.")
+                if hits:
+                    return hits[0]
         return None
 
     def column(self, name: str) -> int:

@@ -135,7 +135,8 @@ def test_every_site_is_checked_before_any_runs(sites):
     ] == [True] * 3
 
 
-def test_many_sites_stay_readable_and_run_alike_in_processes(sites, command):
+def test_many_sites_stay_readable_and_run_alike_in_processes(sites, command, monkeypatch):
+    monkeypatch.setattr("eqc.report.figures.canvas.render", lambda *_: [])
     done = command("run", sites(70), "--out", "out")
     assert len(done.out.splitlines()) < 75
     assert "The worst 15 of 70 scenarios" in done.out
@@ -178,16 +179,9 @@ def test_dask_survives_a_killed_worker(sites, command):
 
         def kill_midway():
             for _ in range(6000):
-                if (
-                    cluster.scheduler.n_tasks >= 80
-                    and 5
-                    < (
-                        left := sum(len(w.processing) for w in list(cluster.scheduler.workers.values()))
-                        + len(cluster.scheduler.queued)
-                    )
-                    < 70
-                ):
-                    unfinished.append(left)
+                tasks = cluster.scheduler.task_prefixes.get("analyse")
+                if tasks and 5 < (finished := tasks.state_counts["memory"]) < 70:
+                    unfinished.append(80 - finished)
                     return psutil.Process(victim).kill()
                 time.sleep(0.01)
 

@@ -71,7 +71,7 @@ def design(found: Findings, fit: FitStudy) -> None:
     free = []
     for item in unknowns.free(fit):
         scenario = next(scenario for scenario in study.scenarios if scenario.name in item.scenarios)
-        value = float(unknowns.medians(scenario)[item.name][0])
+        value = float(scenario.medians()[item.name][0])
         if not value:
             raise EqcError(
                 f"{study.source.place()}: give {item.name} a likely value other than 0, to judge the design at."

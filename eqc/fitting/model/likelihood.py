@@ -9,7 +9,7 @@ from scipy import special
 from eqc.arrays import Array, Indices
 from eqc.errors import EqcError
 from eqc.fitting.model.setup import Errors
-from eqc.fitting.model.unknowns import Unknown, medians
+from eqc.fitting.model.unknowns import Unknown
 from eqc.fitting.optimise import Objective, deviances
 from eqc.models.declaration import Inputs
 from eqc.models.series import Series, simplest
@@ -21,7 +21,7 @@ class Experiment:
 
     def __init__(self, scenarios: Sequence[Scenario], unknowns: Sequence[Unknown]) -> None:
         self.scenarios, self.unknowns = list(scenarios), list(unknowns)
-        self._fixed = {scenario.name: medians(scenario) for scenario in scenarios}
+        self._fixed = {scenario.name: scenario.medians() for scenario in scenarios}
 
     def values(self, points: Array) -> list[Array]:
         """Unknowns beyond the points' coordinates stand in the middle of theirs."""

@@ -66,10 +66,6 @@ def _score(position: Array) -> Array:
     return _SCORES * (position - 0.5)
 
 
-def medians(scenario: Scenario) -> dict[str, Array]:
-    return scenario.sampler.quantiles(np.array([0.5]))
-
-
 def free(fit: FitStudy) -> list[Unknown]:
     scenarios = [scenario for scenario in fit.study.scenarios if scenario.observed or fit.keys.design]
     if len({tuple(scenario.sampled[name].unit for name in fit.free) for scenario in scenarios}) > 1:
@@ -95,7 +91,7 @@ def free(fit: FitStudy) -> list[Unknown]:
 
 
 def _highest(scenario: Scenario, name: str) -> float:
-    value = scenario.inputs(medians(scenario))[name]
+    value = scenario.inputs(scenario.medians())[name]
     return float(value.record.values.max() * value.scale[0] if isinstance(value, Series) else value[0])
 
 
@@ -133,7 +129,7 @@ def _tissue(scenarios: list[Scenario]) -> float:
     for scenario in () if levels or not states else scenarios:
         assert model.course
         end = max(item.times[-1] for item in scenario.observed.values())
-        levels.append(model.course(scenario.inputs(medians(scenario)), np.linspace(0, end, 20))[states[0]].max())
+        levels.append(model.course(scenario.inputs(scenario.medians()), np.linspace(0, end, 20))[states[0]].max())
     return float(max(levels, default=1)) or 1.0
 
 
@@ -186,7 +182,7 @@ def start_from_measurements(fit: FitStudy) -> list[tuple[Scenario, str, float]]:
         for scenario in fit.study.scenarios if at_start else ():
             assert state.starts_from and scenario.model.course
             if state.starts_from not in scenario.setup.given:
-                inert = scenario.model.course(scenario.inputs(medians(scenario)), np.zeros(1))[state.name][0, 0]
+                inert = scenario.model.course(scenario.inputs(scenario.medians()), np.zeros(1))[state.name][0, 0]
                 level = max(
                     float(at_start.get(scenario.name, np.concatenate(list(at_start.values()))).mean() - inert), 0.0
                 )

@@ -228,7 +228,8 @@ def _charts(species: Species, fits: list[Fitted], refits: Refits, choices: Choic
         for censored in (False, True)
         if (chosen := (groups == group) & ((side[order] != 0) == censored)).any()
     ]
-    names = [Layer("names", levels, percent, names=[species.names[index] for index in order])] * (len(y) <= _MOST_NAMED)
+    clear = np.maximum(levels, np.exp(np.minimum(np.interp(percent, band[0], grid), y.max() + 0.1 * (y.max() - low))))
+    names = [Layer("names", clear, percent, names=[species.names[index] for index in order])] * (len(y) <= _MOST_NAMED)
     guide = Layer("guide", [np.exp(grid[0]), hc5, hc5], [5, 5, 0], "HC5")
     each = [
         Layer("thin", np.exp(grid), 100 * item.family.cdf(item.p, grid[None])[0], item.family.name, index)

@@ -1,0 +1,1 @@
+"""Recomputes the published figures that the bundled examples can reach."""
