@@ -1,16 +1,12 @@
 """The SSD's bootstrap against a loop over SciPy's fits, and time and memory for many sites."""
 
-import subprocess
-import sys
 import tempfile
-import time
 import warnings
 from pathlib import Path
 
 import numpy as np
-import psutil
 from scipy import optimize, special, stats
-from timing import timed
+from timing import sites, timed, watched
 
 import eqc
 
@@ -46,31 +42,6 @@ def loop(values: np.ndarray, weights: dict[str, float]) -> None:
             else:
                 part = 2 * (rng.random(SPECIES) > p[4])
                 mixture(rng.lognormal(p[part], np.exp(p[part + 1])))
-
-
-def watched(*arguments: object) -> str:
-    """Seconds, and the peak memory of a command with all its worker processes."""
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen(
-        [sys.executable, "-m", "eqc", *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    while process.poll() is None:
-        try:
-            peak = max(peak, sum(item.memory_info().rss for item in (process, *process.children(recursive=True))))
-        except psutil.Error:
-            continue
-        time.sleep(0.1)
-    assert process.returncode == 0, arguments
-    return f"{time.perf_counter() - start:.1f} s, {peak / 2**20:.0f} MB"
-
-
-def sites(folder: Path, count: int) -> Path:
-    rows = "".join(
-        f'S{i},"LN({700 + i % 250}, 1.2)","LN(450, 1.3)","LN(2, 1.8)","LN({5 + i % 90}, 1.6)"\n' for i in range(count)
-    )
-    (folder / "sites.csv").write_text("site,bcf (L/kg),bcf_food (L/kg),bmf,water (ug/L)\n" + rows)
-    (folder / "study.toml").write_text('model = "residue"\nregistry = "abalone-zinc"\nsites = "sites.csv"\n')
-    return folder / "study.toml"
 
 
 if __name__ == "__main__":

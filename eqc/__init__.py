@@ -7,14 +7,16 @@ from eqc.errors import EqcError
 from eqc.version import __version__
 
 if TYPE_CHECKING:
-    from eqc.fits import Fit, fit_distribution, fit_dose_response, fit_factors, fit_model, fit_ssd
+    from eqc.fit_result import Fit
+    from eqc.fits import fit_distribution, fit_dose_response, fit_factors, fit_model, fit_ssd
     from eqc.laboratory import dgt_concentration, dissolved_concentration, growth_rate, newly_accumulated, tank_salinity
     from eqc.models.declaration import Input, Model, Output, Range
     from eqc.running import Result, check, run
 
 # Names load on first use, so that `eqc --help` starts without the numerical libraries.
 _HOMES = {
-    "eqc.fits": ("Fit", "fit_distribution", "fit_dose_response", "fit_factors", "fit_model", "fit_ssd"),
+    "eqc.fit_result": ("Fit",),
+    "eqc.fits": ("fit_distribution", "fit_dose_response", "fit_factors", "fit_model", "fit_ssd"),
     "eqc.laboratory": (
         "dgt_concentration",
         "dissolved_concentration",

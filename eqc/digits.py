@@ -44,8 +44,3 @@ def percent(share: float) -> str:
     if share < 0.001 or share > 0.999:
         return "<0.1%" if share < 0.5 else ">99.9%"
     return f"{100 * share:.{0 if 0.1 <= share <= 0.99 else 1}f}%"
-
-
-def ordinal(percentile: float) -> str:
-    whole = percentile == int(percentile) and not 11 <= percentile <= 13
-    return f"{percentile:g}" + ({1: "st", 2: "nd", 3: "rd"}.get(int(percentile) % 10, "th") if whole else "th")

@@ -99,7 +99,7 @@ def _registry() -> Any:
 def _symbol(name: str) -> tuple[float, Dimensions]:
     import pint
 
-    if (name.upper() in ("PG", "NG", "UG", "MG", "KG", "G", "ML", "UL") and name.isupper()) or len(name) > 3:
+    if name in ("PG", "NG", "UG", "MG", "KG", "Kg", "G", "ML", "UL") or (len(name) > 3 and name != "degC"):
         name = name.lower()
     try:
         unit = _registry().Unit({"%": "percent"}.get(name, name))
@@ -239,6 +239,12 @@ def dry_factor(given: Unit, wanted: Unit) -> float:
 def conversion(given: str, wanted: str) -> float:
     """`dry_factor` between two units as they are written."""
     return dry_factor(parse(given), parse(wanted))
+
+
+def same(first: str, second: str) -> bool:
+    """Whether two spellings are one unit. Dry weight need not be marked."""
+    one, other = parse(first), parse(second)
+    return convertible(one, other) and factor(one, other) == 1 and one.fresh == other.fresh
 
 
 def is_unit(text: str) -> bool:

@@ -18,7 +18,7 @@ from eqc.tables.read import Files
 from eqc.tables.table import Table, as_text, is_blank, key
 
 _NOT_DETECTED = re.compile(r"n\.?d\.?|bdl|<?\s*(m?dl|lo[dq]|rl)|not? ?-?detect\w*|below \w+.*", re.IGNORECASE)
-_FLAGS = dict.fromkeys(("true", "t", "1", "yes", "y", "<", "u", "nd", "bdl", "left"), -1) | dict.fromkeys(
+_FLAGS = dict.fromkeys(("true", "t", "1", "yes", "y", "<", "u", "uj", "nd", "bdl", "left"), -1) | dict.fromkeys(
     (">", "right"), 1
 )
 _FLAGS |= dict.fromkeys(("false", "f", "0", "no", "n", "", "=", "j", "detected"), 0)
@@ -57,16 +57,7 @@ def unit_of(table: Table, column: int, stated: str | None, option: str = "unit")
     """From the option, the header, or a column of units that has one throughout."""
     with at(f"--{option}"):
         units.parse(stated or "")
-    unit, listing = table.unit(column, stated), table.find("unit", "units")
-    if option == "unit" and listing is not None:
-        named = [text for text in dict.fromkeys(table.texts(listing)) if text]
-        with at(f"{table.label}, column '{table.names[listing]}'"):
-            if any(units.conversion(text, unit or named[0]) != 1 for text in named):
-                raise EqcError(
-                    f"the values are not all in one unit: {listed(filter(None, [unit, *named]))}. Convert them first."
-                )
-        return unit or next(iter(named), "")
-    return unit
+    return table.unit(column, stated)
 
 
 def groups(table: Table, by: str | None, usable: Flags) -> dict[str, Indices]:

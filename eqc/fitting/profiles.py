@@ -23,6 +23,10 @@ class _Track:
     at: float
     root: float
     step: float
+    error: float
+    """Roughly the standard error, which says what a long or a short step is."""
+    lag: float = 0.0
+    """How far short of its aim the last point fell: a pulled point always does, a little."""
     beyond: tuple[float, float] | None = None
     end: float | None = None
     stuck: int = 0
@@ -30,22 +34,23 @@ class _Track:
 
     def aim(self) -> float:
         if self.beyond is None:
-            return self.at + self.side * self.step
+            return self.at + self.side * self.step + self.lag
         share = (1 - self.root) / (min(self.beyond[1], 1e3) - self.root)
-        return self.at + (self.beyond[0] - self.at) * min(max(share, 0.1 * min(self.stuck, 5)), 0.98)
+        return self.lag + self.at + (self.beyond[0] - self.at) * min(max(share, 0.1 * min(self.stuck, 5)), 0.98)
 
     def take(self, point: Array, at: float, root: float, wanted: float, longest: float, walled: bool) -> None:
         self.visited.append((at, root))
-        moved = (at - self.at) * self.side
+        moved, self.lag = (at - self.at) * self.side, float(np.clip(wanted - at, -0.02 * self.error, 0.02 * self.error))
         if abs(root - 1) < 1e-3 or (self.beyond and abs(self.beyond[0] - self.at) < 1e-7):
             self.end = at
         elif root > 1:
             self.beyond, self.stuck = (at, root), self.stuck + 1
-        elif walled or (self.beyond is None and moved < 1e-3 * abs(wanted - self.at)):
+        elif walled or (self.beyond is None and self.step >= min(self.error, longest) and moved < 1e-3 * self.step):
             self.end = self.side * np.inf
         else:
             slope = (root - self.root) / moved if moved > 0 else 0
             self.step = min(2.5 * self.step, longest, (1 - root) / slope if slope > 0 else np.inf)
+            self.step = max(self.step, min(0.05 * self.error, longest))
             self.point, self.at, self.root, self.stuck = point, at, root, 0
 
 
@@ -114,7 +119,9 @@ def intervals(best: Optimum, count: int, derived: Derived | None = None) -> list
             # Starting from the furthest good point steps over any ridge between separate optima.
             first = int(np.argmax(np.nan_to_num(side * seen[which], nan=-np.inf, posinf=np.inf)))
             step = min(errors[which] * max(1 - roots[first], 0.1), longest)
-            tracks.append(_Track(which, side, best.inside[first], seen[which, first], roots[first], step))
+            tracks.append(
+                _Track(which, side, best.inside[first], seen[which, first], roots[first], step, errors[which])
+            )
             tracks[-1].end = None if np.isfinite(seen[which, first]) else side * np.inf
     for _ in range(_MOST_STEPS):
         if live := [track for track in tracks if track.end is None]:
@@ -122,7 +129,7 @@ def intervals(best: Optimum, count: int, derived: Derived | None = None) -> list
     found = []
     for pair in zip(tracks[::2], tracks[1::2], strict=True):
         low, high = (
-            track.end if track.end is not None else track.aim() if track.beyond else track.side * np.inf
+            track.end if track.end is not None else track.aim() - track.lag if track.beyond else track.side * np.inf
             for track in pair
         )
         at, root = np.array(sorted(pair[0].visited + pair[1].visited) or [(np.nan, np.nan)]).T

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 from openpyxl import Workbook
-from openpyxl.styles import Font
+from openpyxl.styles import Alignment, Font
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -33,7 +33,7 @@ def add_check(book: Workbook, run: Run) -> None:
         return
     sheets.put_table(sheet, _HEADERS, [])
     sheets.put(sheet, 1, len(_HEADERS) + 1, _NOTE).font = Font(name="Calibri", size=11, italic=True)
-    for letter, width in zip("ABCDEFGH", (20, 20, 11, 16, 16, 20, 62, 105), strict=True):
+    for letter, width in zip("ABCDEFGH", (20, 20, 11, 20, 20, 20, 62, 105), strict=True):
         sheet.column_dimensions[letter].width = width
 
 
@@ -67,6 +67,7 @@ def _block(book: Workbook, sheet: Worksheet, scenario: Scenario, row: int, suffi
         declared = scenario.outputs[name] if name in texts else scenario.sampled[name]
         for column, text in ((1, scenario.name), (2, name), (3, declared.unit), (7, declared.meaning)):
             sheets.put(sheet, row, column, text)
+        sheet.cell(row, 7).alignment = Alignment(indent=1, horizontal="left")
         book.defined_names[cells[name]] = DefinedName(cells[name], attr_text=f"Check!$D${row}")
         if name in texts:
             value = float(np.ravel(own[name])[0]) * scenario.factors[name]

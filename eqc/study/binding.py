@@ -104,6 +104,8 @@ def bind(
                 notes += value.notes
                 declared = Input(scale_of(declared.name), "", f"factor on the {declared.name} series", NOT_NEGATIVE)
                 value, factor = parameter.scale or Constant(1), 1
+            if declared.name in scenario.fresh:
+                declared = replace(declared, unit=f"{declared.unit} fw")
             values[declared.name] = within_range(value.scaled(factor), declared, notes)
             scenario.sampled[declared.name], scenario.kinds[declared.name] = declared, parameter.kind
     for key, state in observable(model).items():

@@ -163,6 +163,14 @@ def _scenario(study: Study, entry: Entry, lacking: list[str], problems: Problems
     scenario = binding.bind(entry.name, entry.treatment, model, setup, parameters, entry.notes, problems)
     if keys.fit is None:
         entry.notes += binding.held_too_long(scenario, parameters, entry.treatment, max(study.options.get("days", [0])))
+    compared = any(item.criterion for item in model.outputs_for(setup))
+    if (
+        "water" in given
+        and not study.model.inputs
+        and not compared
+        and not any("water" in node.names() for node in study.formulas.values())
+    ):
+        entry.notes.append(f"no formula is a level that converts to {given['water']}, so water is compared with none.")
     with problems.caught(source.place(("correlations",))):
         binding.correlate(scenario, _correlations(study, entry, problems), entry.notes)
     binding.set_outputs(scenario, keys.units, {name: source.place(("units", name)) for name in keys.units}, problems)

@@ -31,6 +31,11 @@ def observe(parameter: Parameter, state: Output, treatment: str, starts: Mapping
     clocks = [origin for origin in starts.values() if origin.times.dated == raw.times.dated]
     if starts and raw.times.dated and not clocks:
         raise EqcError("these are dated, but the exposure is not. Give both as dates, or both as numbers.")
+    if raw.times.dated and not clocks:
+        start = raw.times.show(raw.times.ticks[rows].min())
+        recording.notes.append(
+            f"exposure was taken to start at the first measurement, {start}. If it did not, give days."
+        )
     if raw.times.dated:
         times = raw.times.days(raw.times.ticks[rows] - (clocks[0].tick if clocks else raw.times.ticks[rows].min()))
     else:

@@ -92,10 +92,9 @@ def from_notation(given: Any, unit: str | None, place: str, decimal: Decimal = N
         value, own = Constant(float(given)), ""
     else:
         raise EqcError(f'{shown(given)} is not a value. Write a number, or text such as "LN(55, 1.7) µg/L".')
-    parsed = units.parse(own)
-    if unit and own and replace(units.parse(unit), text=own) != parsed:
+    if unit and own and not units.same(unit, own):
         raise EqcError(f"the value is in {own}, but its unit is given as {unit}. Keep one of them.")
-    chosen = units.parse(unit or own).text
+    chosen = units.parse(own or unit or "").text
     written = given.strip().removesuffix(own).strip() if isinstance(given, str) else ""
     return Parameter(value, chosen, place, written=written if _portable(written, value) else "")
 
@@ -107,10 +106,10 @@ def _portable(written: str, value: Constant | Distribution) -> bool:
         return False
 
 
-def from_draws(files: Files, path: Path, keys: Draws, place: str) -> Parameter:
+def from_draws(files: Files, path: Path, keys: Draws, place: str, unbounded: bool = False) -> Parameter:
     table = files.table(path, [keys.column], keys.reading)
     column = table.column(keys.column)
-    values = table.numbers(column)
+    values = table.numbers(column, unbounded)
     if np.isnan(values).any():
         row = int(np.argmax(np.isnan(values)))
         raise EqcError(f"{table.place(row, column)} ({keys.column}): a draw is missing. Fill it in, or delete the row.")

@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from eqc import limits
 from eqc.errors import EqcError, Problems, nearest, shown
-from eqc.models.options import Count, Duration, Number, Percent, Percents, as_list
+from eqc.models.options import Count, Duration, Number, Percents, as_list
 from eqc.numerals import read_number
 from eqc.sampling.uniforms import Method
 from eqc.tables.table import Reading
@@ -86,11 +86,20 @@ class Sensitivity(Keys):
     against: Names = []
 
 
+def _majority(value: float) -> float:
+    if not 50 <= value < 100:
+        raise ValueError("give a plain number of percent from 50 to under 100, such as 95")
+    return value
+
+
+Majority = Annotated[Number, AfterValidator(_majority)]
+
+
 class Nested(Keys):
     outer: Annotated[Count, Field(ge=32, le=2**18)] | None = None
     inner: Annotated[Count, Field(ge=32, le=2**20)] | None = None
-    protect: Percent = 95.0
-    confidence: Percent = 90.0
+    protect: Majority = 95.0
+    confidence: Majority = 90.0
 
     def sizes(self, stepped: bool) -> tuple[int, int]:
         return self.outer or (256 if stepped else 1024), self.inner or (256 if stepped else 2048)

@@ -150,6 +150,11 @@ def _without_gaps(recording: Recording, rows: Indices, treatment: str) -> Indice
     for count, end in ((filled[0], "start"), (len(rows) - 1 - filled[-1], "end")):
         if count:
             recording.notes.append(f"{label}: {count:,} blank row(s) at the {end} were trimmed.")
+    paired = len(rows) % 2 == 0 and len(rows) > 2 and (ticks[::2] == ticks[1::2]).all()
+    if paired and (raw.values[rows][1:-1:2] != raw.values[rows][2::2]).any():
+        recording.notes.append(
+            f"{label}: every time has two rows, read as jumps. If they are two sites, add a column 'treatment'."
+        )
     step = _usual_step(days)
     logger = len(rows) >= _LOGGER_ROWS and np.mean(np.abs(np.diff(days) - step) <= 0.05 * step) >= 0.8
     spans = np.diff(days[filled])

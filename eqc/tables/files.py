@@ -45,6 +45,12 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
         if known:
             cause = "eqc knows no such encoding" if isinstance(error, LookupError) else "the file is not written in it"
             raise EqcError(f"cannot be read as {known}: {cause}. Save it as UTF-8.") from None
+        patched = data.decode("utf-8", "replace")
+        if len(re.findall(r"[^\x00-\x7f\ufffd]", patched)) >= 3 * patched.count("\ufffd"):
+            line = patched.count("\n", 0, patched.index("\ufffd")) + 1
+            raise EqcError(
+                f"it is UTF-8 text, but line {line} has a character that is not. Type that line again."
+            ) from None
     return _legacy(data)
 
 

@@ -114,10 +114,14 @@ def _unit_text(cell: Cell) -> str:
 def _is_unit_row(row: list[Cell]) -> bool:
     cells = [cell for cell in _filled(row) if not is_blank(cell)]
     if not cells or any(map(_is_value, cells)):
-        return False
+        # Dashes alone say that no column has a unit.
+        return not cells and "-" in row
     texts = [_unit_text(cell) for cell in cells]
     known = sum(units.is_unit(text) or key(text) in ("unit", "units") for text in texts)
-    return known >= len(texts) / 2 and not any(re.search(r"\w\([-+.\d]", text) for text in texts)
+    bracketed = all(text != as_text(cell) for text, cell in zip(texts, cells, strict=True))
+    return (bracketed or known >= len(texts) / 2 or (known > 0 and is_blank(row[0]))) and not any(
+        re.search(r"\w\([-+.\d]", text) for text in texts
+    )
 
 
 def _is_note(row: list[Cell], width: int, after_blank: bool, named: bool) -> bool:
@@ -144,8 +148,12 @@ def _table(label: str, grid: Grid, wanted: frozenset[str], reading: Reading) -> 
     named = bool({"parameter", "key", "formula", "rank"} & wanted)
     if body and _is_unit_row(body[0][1]) and not named:
         below = [_unit_text(cell) for cell in body.pop(0)[1]] + [""] * width
+        for header, own, other in zip(headers, column_units, below, strict=False):
+            if own and other and units.is_unit(own) and units.is_unit(other) and not units.same(own, other):
+                raise EqcError(f"{label}: the column '{header}' has the unit {other} under it. Keep one of the two.")
         column_units = [
-            own or (other if units.is_unit(other) else "") for own, other in zip(column_units, below, strict=False)
+            own or ("" if key(other) in ("unit", "units") else other)
+            for own, other in zip(column_units, below, strict=False)
         ]
     skipped = [number for number, row in enumerate(grid.rows[:start], 1) if any(map(_is_value, _filled(row)))]
     last_blank = max((body[i][0] for i in range(1, len(body)) if body[i][0] > body[i - 1][0] + 1), default=None)

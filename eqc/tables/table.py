@@ -11,7 +11,8 @@ import numpy as np
 
 from eqc import units
 from eqc.arrays import Array
-from eqc.errors import EqcError, Problems, listed, nearest, shown
+from eqc.digits import NOT_REACHED
+from eqc.errors import EqcError, Problems, at, listed, nearest, shown
 from eqc.numerals import Decimal, plain, read_number, readings
 from eqc.tables.grids import UNSAVED, Cell, column_letters
 from eqc.tables.write import unguarded
@@ -103,24 +104,47 @@ class Table:
         return texts
 
     def unit(self, column: int, stated: str | None = None) -> str:
-        """The unit that the user `stated`, which must not contradict the header's, or else the header's."""
+        """The unit that the user `stated`, which must not contradict the table's, or else the table's."""
         own = self.units[column] if units.is_unit(self.units[column]) else ""
-        if stated and own:
-            first, second = units.parse(stated), units.parse(own)
-            if not units.convertible(first, second) or units.factor(first, second) != 1 or first.fresh != second.fresh:
-                raise EqcError(
-                    f"{self.label}: column '{self.names[column]}' is headed {own}, but the unit given is {stated}. "
-                    "Give the unit that the numbers are in; eqc converts it."
-                )
-        return stated or own
+        if self.units[column] and not own:
+            self.notes.append(
+                f"{self.label}: '{shown(self.units[column])}', over {self.names[column]}, was not read as a unit."
+            )
+        if stated and own and not units.same(stated, own):
+            raise EqcError(
+                f"{self.label}: column '{self.names[column]}' is headed {own}, but the unit given is {stated}. "
+                "Give the unit that the numbers are in; eqc converts it."
+            )
+        return self._listed_unit(column, stated or own, specific=bool(own))
 
-    def numbers(self, column: int) -> Array:
-        """A column's numbers, with NaN for blanks. Anything else is an error that names the cell."""
+    def _listed_unit(self, column: int, unit: str, specific: bool) -> str:
+        """A column of units speaks for the column before it, and for any other of its kind that has no unit."""
+        listings = [index for index, name in enumerate(self.names) if key(name) in ("unit", "units")]
+        beside = column + 1 in listings
+        if not beside and (specific or len(listings) != 1):
+            return unit
+        texts = self.texts(column + 1 if beside else listings[0])
+        named = dict.fromkeys(
+            text for text, row in zip(texts, self.rows, strict=True) if text and not is_blank(row[column])
+        )
+        with at(f"{self.label}, the units of {self.names[column]}"):
+            first = unit or next(iter(named), "")
+            for text in named:
+                relevant = beside or not unit or units.parse(text).dimensions == units.parse(unit).dimensions
+                if relevant and not units.same(text, first):
+                    raise EqcError(
+                        f"they are not all one: {first} and {text}. Convert the values, or give the right unit."
+                    )
+        return first
+
+    def numbers(self, column: int, unbounded: bool = False) -> Array:
+        """A column's numbers, with NaN for blanks, and `inf` if it may be `unbounded`. Anything else is an error."""
         values = np.full(len(self.rows), np.nan)
         problems, count = Problems(), 0
         for index, row in enumerate(self.rows):
             try:
-                values[index] = self.number(index, column, row[column])
+                endless = unbounded and row[column] in ("inf", NOT_REACHED)
+                values[index] = np.inf if endless else self.number(index, column, row[column])
             except EqcError as error:
                 problems.add(str(error))
                 if (count := count + 1) == _MOST_PROBLEMS:

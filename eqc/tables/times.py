@@ -65,7 +65,7 @@ def read_times(table: Table, name: str | None, unit: str | None, besides: int) -
     if all(isinstance(cell, dt.time | dt.timedelta) for cell in cells):
         return Times(np.array([_clock(table, row, column)[0] / 3.6e6 for row in range(len(cells))]), "h")
     numbers, own = table.numbers(column), _unit_in(table, column)
-    if unit and own and units.conversion(own, unit) != 1:
+    if unit and own and not units.same(own, unit):
         raise EqcError(f"{table.label}: the time is headed {own}, but time_unit is {unit}. Keep one of them.")
     if not (unit or own) and numbers.min() > 10_000 and numbers.max() < 100_000:
         table.notes.append(f"{table.label}: '{table.names[column]}' was read as Excel's serial dates.")

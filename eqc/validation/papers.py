@@ -72,7 +72,13 @@ def abalone() -> Paper:
             ranks[site, "a_eqc"].abs().nlargest(2).iloc[1],
         )
     for site in ("Toucheng", "Kouhu", "Anping"):
-        rank(f"{site} c_eqc, with IEC5", 0.70, 0.005, ranks[site, "c_eqc", "iec"], "one figure for three farms")
+        rank(
+            f"{site} c_eqc, with IEC5",
+            0.70,
+            0.005,
+            ranks[site, "c_eqc", "iec"],
+            "one figure for three farms" * (site == "Kouhu"),
+        )
     chronic = {"lc50_acute": "N(1.2, 0.158) mg/L", "noec": "0.088 mg/L", "loec": "0.088 mg/L"}
     acr = (
         run({"model": "residue", "registry": "abalone-zinc", "scenarios": {"Kouhu": chronic}})
@@ -87,7 +93,8 @@ def abalone() -> Paper:
         "Liao & Chou 2005: zinc and farmed abalone",
         f"The example `abalone-zinc-published`, at 2^18 draws. A tolerance is half the last printed digit, "
         f"plus {_NOISE}. "
-        "The ACR's comes from the rounding of its chronic value, 0.088 mg/L.",
+        "A published range stands as its middle, with half its width added. The ACR's comes from the "
+        "rounding of its chronic value, 0.088 mg/L.",
         found,
         {
             "Toucheng's chronic criterion": "It is IEC5 / (BCF · ACR). The paper's own medians give 387.58 / "
@@ -96,9 +103,10 @@ def abalone() -> Paper:
             "BMF's sign": "The text gives a positive correlation. A larger BMF raises the BAF, which lowers "
             "the criterion, so the "
             "sign has to be negative. The size agrees.",
-            "one figure for three farms": "The paper gives a single 0.70 for IEC5 with the chronic "
-            "criterion. Its inputs give a little "
-            "less at each farm, and least where the BCF varies most.",
+            "one figure for three farms": (
+                "The paper gives a single 0.70 for IEC5 with the chronic criterion. That holds at two farms. Kouhu's "
+                "own inputs give 0.66."
+            ),
         },
     )
 
@@ -122,7 +130,10 @@ def sediment() -> Paper:
             for name, figure, slack in figures
         ],
         {
-            why: "The manuscript says that the LC50 levels off at 46 µg/L by day 20. Its model is still falling then, and reaches 46 on day 30."
+            why: (
+                "The manuscript says that the LC50 levels off at 46 µg/L by day 20. Its model is still falling then, "
+                "and reaches 46 on day 30."
+            )
         },
     )
 
@@ -231,27 +242,30 @@ def oysters() -> Paper:
         )
     return Paper(
         "Tan, Zhou & Wang 2018: seven metals in oysters",
-        "The examples `oyster-metals` and `oyster-cadmium-food`. A tolerance is half the last printed digit, "
-        "plus, for a sampled "
-        f"figure, {_NOISE}. For the optima it is 0.5%, the rounding of three digits. They use relative "
-        f"residuals and the paper's bounds.",
+        "The examples `oyster-metals` and `oyster-cadmium-food`. A tolerance is half the last printed digit, plus, for "
+        f"a sampled figure, {_NOISE}. For the optima it is 0.5%, the rounding of three digits; they use relative "
+        "residuals and the paper's bounds. Water as the main route stands as a share of 0.75 ± 0.25.",
         [*found, *squares, *optima],
         {
-            "cobalt's route": "The paper finds water the main route for cobalt. Its own means give water "
-            "46%, so the two routes are about equal.",
-            "the optima": "The rates lie on a ridge, where the sum of squares hardly changes. For five "
-            "metals the published rates differ from "
-            "ours but fit as well, within 0.5%. For copper and lead the published point is not the minimum: "
-            "ours is lower.",
-            "the posterior": "With the paper's priors, lognormal errors and a 1/σ prior, the posterior is a "
-            "ridge that runs to the priors' "
-            "ends. It is wider than the published table, and its means depend on the priors more than on the "
-            "data. A chain that "
-            "stayed near the optimum would give figures like the published ones.",
-            "the criterion": "The joint posterior gives 0.116, within about 6% of the published 0.11, "
-            "although its rates differ: the "
-            "criterion depends on their ratio, which the data do fix. The table's means and sds, drawn "
-            "independently, lose that and give 0.136.",
+            "cobalt's route": (
+                "The paper finds water the main route for cobalt. Its own means give water 46%, so the two routes are "
+                "about equal."
+            ),
+            "the optima": (
+                "The rates lie on a ridge, where the sum of squares hardly changes. For five metals the published "
+                "rates differ from ours but fit as well, within 0.5%. For copper and lead the published point is not "
+                "the minimum: ours is lower."
+            ),
+            "the posterior": (
+                "With the paper's priors, lognormal errors and a 1/σ prior, the posterior is a ridge that runs to the "
+                "priors' ends. It is wider than the published table, and its means depend on the priors more than on "
+                "the data."
+            ),
+            "the criterion": (
+                "The joint posterior gives 0.116, at the edge of what the published 0.11 allows, although its rates "
+                "differ: the criterion depends on their ratio, which the data do fix. The table's means and sds, drawn "
+                "independently, lose that and give 0.136."
+            ),
         },
     )
 
@@ -264,10 +278,12 @@ def mussels() -> Paper:
         "The registry `mussel-copper` holds the paper's estimates.",
         [Comparison(name, math.nan, math.nan, math.nan) for name in names],
         {
-            why: "The paper's main text gives neither the free-ion activities of its exposures nor its measurements, so none of its "
-            "curves or fits can be recomputed. Whether eqc reproduces them is unchecked, and so are the "
-            "estimates as they were "
-            "transcribed. The tests check the equations against an independent solver, and their mass balance."
+            why: (
+                "The paper's main text gives neither the free-ion activities of its exposures nor its measurements, so "
+                "none of its curves or fits can be recomputed. Whether eqc reproduces them is unchecked, and so are "
+                "the estimates as they were transcribed. The tests check the equations against an independent solver, "
+                "and their mass balance."
+            )
         },
     )
 

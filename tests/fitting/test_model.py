@@ -348,3 +348,23 @@ def test_bad_fits_are_explained(write, rows, changes, message):
     }
     with pytest.raises(eqc.EqcError, match=message):
         eqc.fit_model({"model": "guts-sd", "parameters": {"water": "1 µg/L"}, "fit": fit | changes})
+
+
+def test_one_experiments_starting_level_is_not_passed_to_the_next(write, tmp_path):
+    def study(rows, free, **parameters):
+        tissue = {"file": str(write(f"{free}.csv", "day,Cd (µg/g)\n" + rows)), "column": "Cd"}
+        return {
+            "model": "biodynamic",
+            "parameters": parameters,
+            "fit": {"free": [free], "observed": {"tissue": tissue}},
+        }
+
+    first = eqc.fit_model(study("0,50\n7,25\n14,12\n28,3.1\n", "ke", water="0 µg/L", ku="0 L/g/d"))
+    registry = {"registry": str(first.save(tmp_path / "first", tables_only=True) / "registry.csv")}
+    uptake = "0,2\n4,4.6\n7,6.1\n14,8\n28,9.5\n"
+    second = eqc.fit_model(study(uptake, "ku", water="2 µg/L") | registry, posterior=False)
+    assert estimates(second).estimate["ku"] == pytest.approx(0.5, rel=0.02)
+    again = eqc.run(second.save(tmp_path / "second", tables_only=True) / "study.toml", draws=1)
+    assert again.summary["mean"][0] == pytest.approx(estimates(second).estimate["tissue_48d"])
+    mismatched = eqc.fit_model(study(uptake, "ku", water="2 µg/L", initial="50 µg/g") | registry, posterior=False)
+    assert "but 2 was measured at time 0" in str(mismatched.warnings)

@@ -218,3 +218,27 @@ def test_the_command_writes_everything(command, tmp_path):
     assert {"Summary", "Estimates", "Registry", "About"} <= set(openpyxl.load_workbook("out/results.xlsx").sheetnames)
     assert command("run", "out/study.toml", "--tables-only").status == 0
     assert command("run", "out/study.toml", "--out", "out").status == 2
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_ecx_interval_ends_where_scipys_profile_does(table, seed, monkeypatch):
+    monkeypatch.setattr("eqc.fitting.posterior._TUNING", (20,))
+    monkeypatch.setattr("eqc.fitting.posterior._LENGTHS", 0)
+    monkeypatch.setattr("eqc.fitting.posterior._RHAT", np.inf)
+    dose = np.array([1, 2, 4, 8, 16])
+    dead = np.random.default_rng(seed).binomial(50, dose**2 / (dose**2 + 4.5**2))
+    found = estimates(eqc.fit_dose_response(table(dose=dose, dead=dead, total=50), effects=[25]))
+    for effect in (5, 10, 25, 50):
+        for end in found.loc[f"ec{effect}", ["lower", "upper"]]:
+
+            def cost(hill, end=end, odds=effect / (100 - effect)):
+                return -stats.binom.logpmf(dead, 50, 1 - 1 / (1 + odds * (dose / end) ** hill)).sum()
+
+            rise = optimize.minimize_scalar(cost, bounds=(0.3, 8)).fun + found.estimate["loglik"]
+            assert rise == pytest.approx(1.9207, abs=0.02)
+
+
+def test_a_column_of_units_must_agree_with_the_unit_given(table):
+    path = table(water=[10, 20, 0.02], unit=["µg/L", "ug/L", "mg/L"], **{"tissue (µg/g)": [10, 21, 22]})
+    with pytest.raises(eqc.EqcError, match="not all one"):
+        eqc.fit_factors(path, water_unit="µg/L")

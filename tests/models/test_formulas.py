@@ -31,6 +31,7 @@ def run(formulas, parameters=PARAMETERS, **settings):
         ("a if a > b and not n == 2 else b", 2, "mg/L"),
         ("2 * IF(a < b or n >= 4, a, b)", 1, "mg/L"),
         ('quantity(exp(2 * ln(number(a, "µg/L"))), "ng/L")', 4e6, "ng/L"),
+        ("'20 °C' * n", 60, "°C"),
         ("1 / t", 2, "1/d"),
         ("a * t", 1000, "µg·d/L"),
         ("dry / b", 16, "L/kg dw"),

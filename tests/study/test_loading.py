@@ -20,6 +20,7 @@ HEADER = "parameter,scenario,distribution,unit,kind,source\n"
         ({"draws": 0}, {}, "draws: 0 will not do"),
         ({"draws": 10**12}, {}, "past the limit"),
         ({"model": "residu"}, {}, "Did you mean 'residue'"),
+        ({"nested": {"protect": 0.95}}, {}, "such as 95"),
         ({"format": 2}, {}, "newer"),
         ({"registry": "abalone-zink"}, {}, "Did you mean 'abalone-zinc'"),
         ({"options": {"efect": 5}}, {}, "Did you mean 'effect'"),

@@ -59,6 +59,7 @@ def test_times_in_every_form(water, text, keys):
         ("day,w\n0,1\n1,-2\n", "row 3.*outside the range"),
         ("day,w\n0,1\n1,<2\n", "row 3.*not a number"),
         ("day,w\n0,1\n,2\n", "time is missing"),
+        ("day,w,unit\n0,1,mg/L\n1,2,mg/L\n", "not all one"),
         ("day,w (mg/L)\n0,1\n1,2\n", "headed mg/L"),
         (logger(blank=range(10, 40)), "gap from 2021-07-01 09:00 to 2021-07-02 16:00"),
         (logger(missing=range(10, 40)), "gap from 2021-07-01 09:00 to 2021-07-02 16:00"),
@@ -85,6 +86,7 @@ def test_short_gaps_and_blank_ends_are_reported_and_sparse_samples_are_no_gap(wa
 def test_steps_jumps_and_the_held_last_value(water):
     assert water("day,w\n0,4\n1,0\n4,0\n", interpolation="step").scenarios[0].records["water"].mean == 1
     assert water("day,w\n0,4\n1,4\n1,0\n4,0\n").scenarios[0].records["water"].mean == 1
+    assert "two sites" in water("site,day,w\nA,0,1\nB,0,9\nA,2,1\nB,2,9\n").warnings[0]
     assert not water("day,w\n0,4\n1,3\n", days=2).warnings
     assert "held until day 3" in water("day,w\n0,4\n1,3\n", days=3).warnings[0]
 

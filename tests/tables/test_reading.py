@@ -94,6 +94,10 @@ def test_workbooks_with_the_data_on_a_later_sheet(tmp_path, libreoffice):
     assert read(tmp_path / "data.xlsx", sheet="data copy") == SAME
 
 
+def test_a_semicolon_in_a_remark_does_not_change_the_delimiter(write):
+    assert read(write("data.csv", "site,water (µg/L),depth,note\nNorth,1234.5,-1,a; b\nSouth,0.25,2,c; d\n")) == SAME
+
+
 def test_an_ambiguous_number_names_the_key_that_settles_it(write):
     for text in ('site,water,depth\nA,"1,234",1\n', "site;water;depth\nA;1,234;1\n", "site;water;depth\nA;1.234;1\n"):
         with pytest.raises(eqc.EqcError, match=r"row 2.*decimal = "):
@@ -109,6 +113,8 @@ def test_an_ambiguous_number_names_the_key_that_settles_it(write):
         ("site,water,depth\nA,LN(1, 2),3\n", "more cells than headers"),
         ('site,water,depth\n"A,1,2\nB,3,4\n', "quotation mark"),
         ("site,water,Water,depth\nA,1,2,3\n", "2 columns"),
+        ("site,water (mg/L),depth\n,µg/L,m\nA,1,2\n", "under it"),
+        ("site,water (µg/L),depth\nÅsé,1,2\n".encode() + b"B\xe9,3,4\n", "line 3"),
         (b"PK\x03\x04 broken", "damaged"),
         (bytes(range(256)), "encoding|neither text"),
     ],

@@ -76,21 +76,10 @@ def run(fit: FitStudy, found: Findings, with_posterior: bool) -> None:
     handover.write_study(found, fit)
 
 
-def _prepare(fit: FitStudy, found: Findings, registered: bool = True) -> None:
+def _prepare(fit: FitStudy, found: Findings) -> None:
     """Starting levels from the measurements, and warnings about exposures that end too soon."""
-    study, starts = fit.study, unknowns.start_from_measurements(fit)
-    for name in dict.fromkeys(name for _, name, _ in starts):
-        own = {scenario: level for scenario, key, level in starts if key == name}
-        shared = len(own) == len(study.scenarios) and len(set(own.values())) == 1
-        found.warnings.append(f"{name} was not given, so it is the mean of the measurements at time 0.")
-        for scenario, level in list(own.items())[: 1 if shared else None] if registered else ():
-            found.register(
-                DEFAULT if shared else scenario.name,
-                name,
-                scenario.sampled[name].unit,
-                repr(level),
-                "measured at time 0",
-            )
+    study = fit.study
+    unknowns.start_from_measurements(fit)
     for entry, scenario in zip(study.entries, study.scenarios, strict=True):
         last = max((item.times[-1] for item in scenario.observed.values()), default=0)
         entry.notes += held_too_long(scenario, entry.parameters, entry.treatment, last)
@@ -164,9 +153,7 @@ def _parameters(
             found.estimate(
                 item.scenario, item.name, unit, value, **more, note="carried over: at its median in the best fit"
             )
-        if (sampled or item.carried is None) and item.name in {
-            declared.name for declared in experiment.scenarios[0].model.inputs
-        }:
+        if item.name in {declared.name for declared in experiment.scenarios[0].model.inputs}:
             for scenario in (DEFAULT,) if item.scenario == DEFAULT else item.scenarios:
                 found.register(scenario, item.name, unit, sampled[index] if sampled else repr(value), source)
     if draws is None:
@@ -190,7 +177,7 @@ def _second_data_set(fit: FitStudy) -> FitStudy:
 
 def _validate(found: Findings, second: FitStudy, first: Experiment, point: Array, draws: Array | None) -> None:
     """The second data set under the first's parameters, with nothing fitted again."""
-    _prepare(second, found, registered=False)
+    _prepare(second, found)
     scenarios, moved = second.study.scenarios, []
     for item in first.unknowns:
         names = tuple(

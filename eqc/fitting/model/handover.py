@@ -19,7 +19,7 @@ def write_study(found: Findings, fit: FitStudy) -> None:
     own: dict[str, dict[str, Any]] = {}
     for entry in study.entries:
         # A scenario that is named for a treatment runs that treatment, and takes its rows of the registry.
-        name = entry.name if entry.base == DEFAULT and any(row["scenario"] for row in found.registry) else entry.base
+        name = entry.name if entry.base == DEFAULT else entry.base
         own[name] = {key: _value(found, item) for key, item in entry.parameters.items() if item and key not in fitted}
     first = next(iter(own.values()))
     shared = {key: value for key, value in first.items() if all(given.get(key) == value for given in own.values())}
@@ -32,11 +32,14 @@ def write_study(found: Findings, fit: FitStudy) -> None:
         "parameters": shared,
     }
     keys |= {name: getattr(study.keys, name) for name in ("options", "units", "formulas") if getattr(study.keys, name)}
+    differ = (
+        any(scenarios.values()) or any(row["scenario"] for row in found.registry) or study.entries[0].base != DEFAULT
+    )
     advice = (
         f"# The fitted parameters are in registry.csv. To predict another exposure, change it here and remove "
         f"{OBSERVED}….\n"
     )
-    found.study = advice + tomli_w.dumps(keys | ({} if list(scenarios) == [DEFAULT] else {"scenarios": scenarios}))
+    found.study = advice + tomli_w.dumps(keys | ({"scenarios": scenarios} if differ else {}))
 
 
 def _value(found: Findings, item: Parameter) -> Any:

@@ -16,6 +16,7 @@ from eqc.models.declaration import Input
 from eqc.models.series import Series
 from eqc.sampling.uniforms import uniforms
 from eqc.study.gathering import DEFAULT
+from eqc.study.parameters import Parameter
 from eqc.study.scenario import Scenario
 
 _REFERENCE_DRAWS = 16384
@@ -169,23 +170,31 @@ class Carried:
         return 0.5 + 0.05 * self._scores[:count] / _SCORES
 
 
-def start_from_measurements(fit: FitStudy) -> list[tuple[Scenario, str, float]]:
+def start_from_measurements(fit: FitStudy) -> None:
     """A starting level that the study does not give is the mean of the measurements at time 0."""
-    changed = []
+    study = fit.study
     # With free inert metal, the level at time 0 is what measures that.
-    states = () if "background" in fit.free else fit.study.scenarios[0].model.states
-    for state in (state for state in states if state.starts_from):
-        measured = {scenario.name: scenario.observed.get(state.name) for scenario in fit.study.scenarios}
+    for state in () if "background" in fit.free else study.scenarios[0].model.states:
+        measured = {scenario.name: scenario.observed.get(state.name) for scenario in study.scenarios}
         at_start = {
             name: item.values[item.times == 0] for name, item in measured.items() if item and item.times[0] == 0
         }
-        for scenario in fit.study.scenarios if at_start else ():
-            assert state.starts_from and scenario.model.course
-            if state.starts_from not in scenario.setup.given:
-                inert = scenario.model.course(scenario.inputs(scenario.medians()), np.zeros(1))[state.name][0, 0]
-                level = max(
-                    float(at_start.get(scenario.name, np.concatenate(list(at_start.values()))).mean() - inert), 0.0
+        name = state.starts_from
+        if not name or not at_start or name in fit.free:
+            continue
+        for entry, scenario in zip(study.entries, study.scenarios, strict=True):
+            assert scenario.model.course
+            modelled = scenario.model.course(scenario.inputs(scenario.medians()), np.zeros(1))[state.name][0, 0]
+            seen = float(at_start.get(scenario.name, np.concatenate(list(at_start.values()))).mean())
+            if name not in scenario.setup.given:
+                level = scenario.sampler.inputs[name] = Constant(max(seen - float(modelled), 0.0))
+                # It belongs to this experiment, so it goes to the study that the fit hands on, and not to the registry.
+                entry.parameters = entry.parameters | {
+                    name: Parameter(level, state.unit, "", source="measured at time 0")
+                }
+                entry.notes.append(f"{name} was not given, so it is the mean of the measurements at time 0.")
+            elif scenario.name in at_start and not np.isclose(modelled, seen, rtol=0.25, atol=0):
+                entry.notes.append(
+                    f"the fit starts {state.name} at {modelled:.3g}, as {name} says, but {seen:.3g} was "
+                    f"measured at time 0."
                 )
-                scenario.sampler.inputs[state.starts_from] = Constant(level)
-                changed.append((scenario, state.starts_from, level))
-    return changed

@@ -122,7 +122,11 @@ def _distribution(found: Findings, table: Table, folder: Path, row: int, column:
         value, own = notation.parse(text, table.decimal(column, text))
     elif elsewhere[1].lower() == "draws":
         parameter = from_draws(
-            found.files, locate(folder, elsewhere[2]), Draws(draws=elsewhere[2], column=elsewhere[3]), ""
+            found.files,
+            locate(folder, elsewhere[2]),
+            Draws(draws=elsewhere[2], column=elsewhere[3]),
+            "",
+            unbounded=True,
         )
         value, own = parameter.value, parameter.unit  # type: ignore[assignment]
     else:

@@ -38,6 +38,7 @@ def attach(model: Model, formulas: Mapping[str, Node], setup: Setup, asked: Mapp
     known = {item.name: Measure.of(item.unit).per_dry_weight() for group in (present, outputs) for item in group}
     known |= {item.name: Measure.of(item.unit) for item in extra}
     unbounded, from_water = {item.name for item in outputs if item.unbounded}, {"water"}
+    averaged = {item.name for item in outputs if item.averaged}
     used = {name for node in formulas.values() for name in node.names()}
     steps: dict[str, Node] = {}
     made: dict[str, Output] = {}
@@ -52,12 +53,18 @@ def attach(model: Model, formulas: Mapping[str, Node], setup: Setup, asked: Mapp
             if series := sorted(needs & setup.series):
                 raise EqcError(f"{series[0]} is a series, and formulas take single values. Use an output instead.")
             steps[name], known[name] = reported(check(formulas[name], known), asked.get(name))
-            for family in (unbounded, from_water):
+            for family in (unbounded, from_water, averaged):
                 family.update([name] if needs & family else [])
             water = known.get("water", Measure.of("µg/L"))
             criterion = name not in from_water and known[name].alike(water) and ("water" in known or name not in used)
-            flags = {"criterion": criterion, "headline": name not in used, "unbounded": name in unbounded}
-            made[name] = Output(name, known[name].text or "", **flags)  # type: ignore[arg-type]
+            made[name] = Output(
+                name,
+                known[name].text or "",
+                criterion=criterion,
+                headline=name not in used,
+                averaged=name in averaged,
+                unbounded=name in unbounded,
+            )
     problems.raise_any()
     return replace(
         model,

@@ -23,7 +23,7 @@ from eqc.errors import shown
 from eqc.report.view import Picture
 
 COLOURS = sns.color_palette("colorblind")
-BLUE, ORANGE, GREEN, RED = COLOURS[:4]
+BLUE, ORANGE = COLOURS[:2]
 GREY = "0.35"
 _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
 
