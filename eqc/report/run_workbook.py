@@ -15,7 +15,7 @@ from eqc.report import run_views, sheets
 from eqc.report.check_sheet import add_check
 from eqc.report.study_sheets import add_study
 
-_MOST_DRAWS, _MOST_ROWS = 1000, 6000
+_MOST_DRAWS, _MOST_ROWS = 500, 6000
 _FORMS = {
     "percentile": "General",
     "probability": "0.00%",

@@ -173,7 +173,7 @@ class Table:
         """Loggers write -9999 and the like for a missing reading. A positive one counts if it is far above the rest."""
         suspect = np.isin(np.abs(values), _CODES) | np.isin(values, (-99, -99.9, -99.99))
         usual = np.nanmax(np.r_[0, np.abs(values[~suspect])])
-        if len(rows := np.flatnonzero(suspect & ((values < 0) | ((values > 5 * usual) & (usual > 0))))):
+        if len(rows := np.flatnonzero(suspect & ((values < 0) | ((values / 5 > usual) & (usual > 0))))):
             others = f" (also in row {listed((self.row_numbers[row] for row in rows[1:]), 5)})" * (len(rows) > 1)
             raise EqcError(
                 f"{self.place(rows[0], column)} ({self.names[column]}): {values[rows[0]]:g} looks like a code for a "

@@ -76,8 +76,8 @@ def test_the_workbook_has_real_numbers_a_chart_and_names_as_text(out):
     assert not [
         cell for sheet in book if sheet.title != "Check" for row in sheet for cell in row if cell.data_type == "f"
     ]
-    assert book["Draws"].max_row == 4001
-    assert any("first 1,000 of the 2,000" in str(cell.value) for cell in book["Draws"][1])
+    assert book["Draws"].max_row == 2001
+    assert any("first 500 of the 2,000" in str(cell.value) for cell in book["Draws"][1])
 
 
 def test_libreoffice_opens_the_workbook_and_keeps_the_names(out, libreoffice):

@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy import stats
 
 from eqc.analysis.outcome import Spread
+from eqc.analysis.simulation import is_constant
 from eqc.arrays import Array
 from eqc.digits import NOT_REACHED, percent
 from eqc.report.figures.canvas import BLUE, COLOURS, GREY, ORANGE, blank, label, legend, panels, scale, spans_decades
@@ -77,6 +78,12 @@ def water_against(criteria: Boxes, water: Boxes, chances: Mapping[str, float], o
     return figure
 
 
+def _density(values: Array, grid: Array) -> Array:
+    """seaborn's kdeplot gives the same curve, but its set-up for each would take a tenth of a whole run."""
+    size = np.ptp(values)
+    return stats.gaussian_kde((values - grid[0]) / size)((grid - grid[0]) / size) / size
+
+
 def densities(quantities: Mapping[tuple[str, str], Mapping[str, Array]], scenarios: list[str]) -> Figure:
     """A panel for each (name, unit), with a line for each scenario."""
     figure, axes = panels(len(quantities), 1.75, across=4 if len(quantities) > 6 else 3)
@@ -91,23 +98,16 @@ def densities(quantities: Mapping[tuple[str, str], Mapping[str, Array]], scenari
             colour = GREY if shared else COLOURS[scenarios.index(scenario) % len(COLOURS)]
             text = "every scenario" if shared else label(scenario, width=24) if len(scenarios) > 1 else ""
             finite = values[np.isfinite(values)]
-            if len(np.unique(finite)) > 1:
+            if len(finite) > 1 and not is_constant(finite):
+                shown = np.log(finite) if log else finite
+                grid = np.linspace(shown.min(), shown.max(), 160)
                 # Matplotlib leaves a label that starts with an underscore out of the legend.
-                sns.kdeplot(
-                    x=finite,
-                    log_scale=log,
-                    cut=0,
-                    gridsize=160,
-                    color=colour,
-                    label=text and f" {text}",
-                    warn_singular=False,
-                    ax=ax,
-                )
+                ax.plot(np.exp(grid) if log else grid, _density(shown, grid), color=colour, label=text and f" {text}")
         if ends[0] < ends[1]:
             ax.set_xlim(*ends)
         if len(pooled) < sum(map(len, drawn)):
             ax.set_title(f"{NOT_REACHED} in some draws", size=7, color=GREY)
-        ax.set(xlabel=label(name, unit, 26), ylabel="", yticks=[])
+        ax.set(xlabel=label(name, unit, 26), ylim=(0, None), yticks=[])
         scale(ax.xaxis, log, narrow=True)
     figure.supylabel("Probability density", size=9)
     legend(figure, axes)
