@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
 from eqc.errors import EqcError
@@ -43,7 +43,7 @@ def executor_for(scenarios: int, scheduler: str | None) -> Iterator[Executor | N
 @contextmanager
 def _dask(address: str) -> Iterator[Executor]:
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise EqcError('--scheduler needs Dask. From eqc\'s folder, install it with: pip install ".[dask]"') from None
     try:
@@ -55,4 +55,9 @@ def _dask(address: str) -> Iterator[Executor]:
             client.wait_for_workers(1, timeout=60)
         except TimeoutError:
             raise EqcError(f"--scheduler: the cluster at {address} has no workers. Start one.") from None
-        yield client.get_executor(pure=False)
+        try:
+            yield client.get_executor(pure=False)
+        except (KilledWorker, CancelledError):
+            raise EqcError(
+                f"--scheduler: the cluster at {address} kept losing its workers, or went away. See its log."
+            ) from None
