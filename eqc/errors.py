@@ -56,6 +56,11 @@ def shown(text: object, longest: int = 80) -> str:
     return whole if len(whole) <= longest else whole[: longest - 1] + "…"
 
 
+def capital(text: str) -> str:
+    """Unlike `str.capitalize`, this leaves the rest as it is: GST, µg/L."""
+    return text[:1].upper() + text[1:]
+
+
 def listed(names: Iterable[object], most: int = 12) -> str:
     items = [shown(name, 60) for name in names]
     return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")

@@ -16,7 +16,7 @@ from eqc.report import decision_views, provenance, run_views
 from eqc.report.deliverable import Deliverable
 from eqc.report.page import Page
 from eqc.report.view import Picture
-from eqc.study.loading import load
+from eqc.study.loading import from_source, load
 from eqc.study.source import StudyLike, open_source
 from eqc.version import __version__
 
@@ -51,7 +51,7 @@ def check(study: StudyLike, *, model: Model | None = None) -> list[str]:
         from eqc.fitting.model import setup
 
         return setup.load(source, model, None).study.warnings
-    return load(study, model).warnings
+    return from_source(source, model).warnings
 
 
 class Result(Deliverable):

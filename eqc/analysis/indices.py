@@ -18,7 +18,7 @@ _PROBE = 512
 
 
 @dataclass
-class Indices:
+class Effects:
     """What the design shows of one output."""
 
     by_group: dict[tuple[str, ...], dict[str, float]] = field(default_factory=dict)
@@ -32,7 +32,7 @@ def design_size(scenario: Scenario, settings: Settings) -> int:
     return -(-asked // REPLICATES) * REPLICATES if settings.sensitivity.sobol else _PROBE
 
 
-def sobol(scenario: Scenario, settings: Settings) -> dict[str, Indices]:
+def sobol(scenario: Scenario, settings: Settings) -> dict[str, Effects]:
     sampler, size = scenario.sampler, design_size(scenario, settings)
     points = uniforms("sobol", size, 2 * len(sampler.axes), settings.seed, "indices")
     first, second = sampler.draw(points[0::2]), sampler.draw(points[1::2])
@@ -49,7 +49,7 @@ def sobol(scenario: Scenario, settings: Settings) -> dict[str, Indices]:
             probes[name] = mixed[group] if len(group) == 1 else _probe(scenario, first, second, name)
     found = {}
     for output in scenario.outputs:
-        result = found[output] = Indices()
+        result = found[output] = Effects()
         runs = [base[output], other[output], *(run[output] for run in mixed.values())]
         if is_constant(np.r_[runs[0], runs[1]]):
             result.note = "no Sobol' indices: the output did not vary in their design"
@@ -78,7 +78,7 @@ def _unchanged(before: Array, after: Array, noise: float) -> bool:
         )
 
 
-def _estimate(result: Indices, runs: Array, groups: list[tuple[str, ...]]) -> None:
+def _estimate(result: Effects, runs: Array, groups: list[tuple[str, ...]]) -> None:
     """SALib's estimators. The intervals come from the design's independent replicates: a bootstrap would treat
     quasi-random points as random, and take most of the run's time."""
     from SALib.analyze.sobol import first_order, total_order

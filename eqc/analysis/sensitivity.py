@@ -47,7 +47,7 @@ def sensitivity(
 
 
 def _rows(
-    scenario: Scenario, names: list[str], among: Array, correlation: Array, design: indices.Indices, count: int
+    scenario: Scenario, names: list[str], among: Array, correlation: Array, design: indices.Effects, count: int
 ) -> list[Row]:
     group_of = {name: group for group in scenario.sampler.groups for name in group}
     active = np.array([name not in design.inert for name in names]) & np.isfinite(correlation)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from eqc.cli.progress import progress_bar
+from eqc.errors import capital
 
 if TYPE_CHECKING:
     from eqc.report.deliverable import Deliverable
@@ -144,7 +145,7 @@ def validate(
     for found in checked:
         terminal.show(found.view, longest=100)
         for title, text in found.explanations.items():
-            terminal.say(f"\n{title[0].upper()}{title[1:]}: {text}")
+            terminal.say(f"\n{capital(title)}: {text}")
     terminal.say(f"\n{comparison.tally(checked)}", "bold")
     if out:
         folder.write_file(out, lambda path: path.write_text(comparison.page(checked), encoding="utf-8"))

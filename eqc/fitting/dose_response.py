@@ -8,7 +8,7 @@ from scipy import special, stats
 from eqc.analysis.bands import band
 from eqc.arrays import Array, Indices
 from eqc.digits import rough
-from eqc.errors import EqcError
+from eqc.errors import EqcError, capital
 from eqc.fitting import columns, posterior, profiles
 from eqc.fitting.findings import Chart, Findings, Layer, Panel, with_interval
 from eqc.fitting.optimise import Objective, deviances
@@ -179,7 +179,7 @@ def _bound(found: Findings, group: str, choices: Choices, low: float, high: floa
     )
     text = f"{why}, so there is no estimate of the EC50: it lies {f'{ends} {choices.unit}'.strip()}."
     found.estimate(group, "ec50", choices.unit, np.nan, low, high, note=why)
-    found.say(group, text[0].upper() + text[1:])
+    found.say(group, capital(text))
     found.warn(group, f"{text} The registry has no row for it.")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from eqc.arrays import Array
+from eqc.errors import capital
 from eqc.models.declaration import Axis, Curves, Inputs, Output, Results, Setup
 from eqc.models.options import tag
 from eqc.models.series import Series
@@ -61,7 +62,7 @@ def course_curves(
     )
     found = course(x, times)
     for state in states:
-        title = f"{state.meaning[0].upper()}{state.meaning[1:]} through time"
+        title = f"{capital(state.meaning)} through time"
         axis = Axis(state.meaning, state.unit)
         yield Curves(
             state.name, title, TIME, axis, times, {state.name: found[state.name]}, state=state.name, beneath=beneath

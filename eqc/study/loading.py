@@ -48,8 +48,12 @@ class Study:
 
 def load(study: StudyLike, model: Model | None = None, overrides: Mapping[str, Any] | None = None) -> Study:
     """Read and check a study. `overrides` are settings given outside it; None leaves a setting as it is."""
+    return from_source(open_source(study), model, overrides)
+
+
+def from_source(source: Source, model: Model | None = None, overrides: Mapping[str, Any] | None = None) -> Study:
     problems = Problems()
-    loaded = begin(open_source(study), model, overrides or {}, problems)
+    loaded = begin(source, model, overrides or {}, problems)
     if loaded.keys.fit is not None:
         problems.add(f"{loaded.source.place(('fit',))}: this study describes a fit. Use: eqc fit model FILE")
         problems.raise_any()

@@ -40,8 +40,9 @@ def registry_path(source: Source, written: str) -> Path:
 
 def read_registry(source: Source, path: Path, keys: File, known: Iterable[str], problems: Problems) -> Layers:
     table = source.files.table(path, COLUMNS, keys.reading)
-    table.column("distribution")
-    names = table.texts(table.column("parameter"))
+    value_column, name_column = table.column("distribution"), table.column("parameter")
+    placed = {"distribution": value_column, "unit": table.find("unit"), "kind": table.find("kind")}
+    names = table.texts(name_column)
     columns = {name: table.texts(table.find(name)) for name in (*COLUMNS[1:], *SERIES_COLUMNS)}
     for header in filter(None, table.names):
         if key(header) not in (*COLUMNS, *SERIES_COLUMNS) and (hint := nearest(header, COLUMNS)).startswith("Did"):
@@ -56,9 +57,7 @@ def read_registry(source: Source, path: Path, keys: File, known: Iterable[str], 
         if source.own_registry and not cells["distribution"]:
             continue
         about = ", ".join(filter(None, (shown(name), shown(scenario))))
-        places = {
-            column: f"{table.place(row, table.find(column))} ({about})" for column in ("distribution", "unit", "kind")
-        }
+        places = {column: f"{table.place(row, index)} ({about})" for column, index in placed.items()}
         if not name:
             problems.add(f"{table.place(row)}: the parameter's name is missing. Add it, or delete the row.")
         elif (name, scenario) in rows:
@@ -66,7 +65,7 @@ def read_registry(source: Source, path: Path, keys: File, known: Iterable[str], 
             problems.add(f"{places['distribution']}: this is a duplicate of row {first}. Keep one of them.")
         else:
             rows[name, scenario] = row
-            layers.places.setdefault(name, table.place(row, table.column("parameter")))
+            layers.places.setdefault(name, table.place(row, name_column))
             layer = layers.own.setdefault(scenario, {}) if scenario else layers.shared
             layer[name] = None
             with problems.caught():

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from eqc.digits import NOT_REACHED, number, rough
+from eqc.errors import capital
 from eqc.report.view import View, markdown
 
 AGREES, EXPLAINED, FAILS, UNCHECKED = "agrees", "differs", "FAILS", "not checked"
@@ -76,5 +77,5 @@ def page(papers: Sequence[Paper]) -> str:
     ]
     for paper in papers:
         parts += [f"## {paper.title}", paper.basis, markdown(paper.view)]
-        parts += [f"**{title[0].upper()}{title[1:]}.** {text}" for title, text in paper.explanations.items()]
+        parts += [f"**{capital(title)}.** {text}" for title, text in paper.explanations.items()]
     return "\n\n".join(parts) + "\n"

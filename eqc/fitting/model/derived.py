@@ -42,13 +42,15 @@ def report(found: Findings, experiment: Experiment, best: profiles.Optimum, draw
 
     at_best = {scenario: outputs(scenario, best.point[None], alone) for scenario in experiment.scenarios}
     first, targets = experiment.scenarios[0], []
+    pooled = all(item.scenario == DEFAULT for item in experiment.unknowns)
     for name in at_best[first]:
-        same = all(
+        same = pooled and all(
             name in values and np.allclose(values[name], at_best[first][name], 1e-9, 0) for values in at_best.values()
         )
-        same = same and not any(item.scenario != DEFAULT for item in experiment.unknowns) if not alone else True
         targets += (
-            [(first, name, DEFAULT)] if same else [(item, name, item.name) for item in at_best if name in at_best[item]]
+            [(first, name, DEFAULT)]
+            if alone or same
+            else [(item, name, item.name) for item in at_best if name in at_best[item]]
         )
     chosen = [target for target in targets if 0 < at_best[target[0]][target[1]][0] < np.inf][:_MOST_PROFILES]
 

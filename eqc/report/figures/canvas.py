@@ -83,10 +83,6 @@ def label(text: str, unit: str = "", width: int = 38) -> str:
     return textwrap.fill(f"{plain} ({unit})" if unit else plain, width)
 
 
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def scale(axis: Any, log: bool, narrow: bool = False) -> None:
     """Plain numbers on an axis, few enough not to touch. Call it once the data are drawn."""
     if log:

@@ -6,8 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from eqc.arrays import Array
+from eqc.errors import capital
 from eqc.fitting.findings import Chart, Layer
-from eqc.report.figures.canvas import BLUE, COLOURS, GREY, blank, capital, label, legend, panels, scale, spans_decades
+from eqc.report.figures.canvas import BLUE, COLOURS, GREY, blank, label, legend, panels, scale, spans_decades
 
 MOST_PANELS, MOST_CORNER = 18, 8
 

@@ -7,8 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from eqc.digits import NOT_REACHED
+from eqc.errors import capital
 from eqc.models.declaration import Curves
-from eqc.report.figures.canvas import COLOURS, GREY, capital, label, legend, panels, scale
+from eqc.report.figures.canvas import COLOURS, GREY, label, legend, panels, scale
 from eqc.study.scenario import Observed
 
 
