@@ -368,3 +368,10 @@ def test_one_experiments_starting_level_is_not_passed_to_the_next(write, tmp_pat
     assert again.summary["mean"][0] == pytest.approx(estimates(second).estimate["tissue_48d"])
     mismatched = eqc.fit_model(study(uptake, "ku", water="2 µg/L", initial="50 µg/g") | registry, posterior=False)
     assert "but 2 was measured at time 0" in str(mismatched.warnings)
+
+
+def test_a_constant_is_handed_on_although_another_treatment_carries_that_input(simulated, tmp_path):
+    own = {"A": {"water": "1 µg/L", "growth": "U(0.04, 0.06) 1/d"}, "B": {"water": "2 µg/L", "growth": "0.1 1/d"}}
+    study = simulated(UPTAKE | {"scenarios": own}, {"tissue": "µg/g"}, [1, 2, 4, 8]) | {"fit": {"free": ["ku"]}}
+    out = eqc.fit_model(study, posterior=False).save(tmp_path / "out", tables_only=True)
+    assert list(eqc.run(out / "study.toml", draws=1).draws.growth) == pytest.approx([0.05, 0.1], rel=0.001)

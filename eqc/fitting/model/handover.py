@@ -15,12 +15,16 @@ from eqc.version import FORMAT
 
 
 def write_study(found: Findings, fit: FitStudy) -> None:
-    study, fitted = fit.study, {row["parameter"] for row in found.registry}
+    study, fitted = fit.study, {(row["parameter"], row["scenario"]) for row in found.registry}
     own: dict[str, dict[str, Any]] = {}
     for entry in study.entries:
         # A scenario that is named for a treatment runs that treatment, and takes its rows of the registry.
         name = entry.name if entry.base == DEFAULT else entry.base
-        own[name] = {key: _value(found, item) for key, item in entry.parameters.items() if item and key not in fitted}
+        own[name] = {
+            key: _value(found, item)
+            for key, item in entry.parameters.items()
+            if item and not fitted & {(key, ""), (key, entry.name)}
+        }
     first = next(iter(own.values()))
     shared = {key: value for key, value in first.items() if all(given.get(key) == value for given in own.values())}
     scenarios = {name: {key: value for key, value in given.items() if key not in shared} for name, given in own.items()}
